@@ -1,0 +1,10 @@
+"""Refraction corrections for zenith angles, from the terrain under each sight line.
+
+Each function here does the job of the Processing algorithm of the same name, without QGIS.
+"""
+
+from .api import Result, corrections
+from .errors import InputError
+
+__version__ = "1.0.0"
+__all__ = ["InputError", "Result", "corrections"]

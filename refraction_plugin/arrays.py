@@ -1,0 +1,34 @@
+"""Array types and helpers used throughout the core."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any, TypeVar
+
+import numpy as np
+
+Array = Any
+"""A numpy array, or a scalar that broadcasts with one. Shapes and units are in the docstrings."""
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def unknown(count: int) -> Array:
+    """Return ``count`` NaN values. NaN is the core's NULL."""
+    return np.full(count, np.nan)
+
+
+def first_known(*candidates: Array) -> Array:
+    """Return, element by element, the first candidate that is not NaN."""
+    result = candidates[0]
+    for candidate in candidates[1:]:
+        result = np.where(np.isnan(result), candidate, result)
+    return result
+
+
+def grouped(keys: Iterable[Key], indices: Iterable[int]) -> dict[Key, list[int]]:
+    """Collect indices by their keys, in order of first appearance."""
+    groups: dict[Key, list[int]] = {}
+    for key, index in zip(keys, indices):
+        groups.setdefault(key, []).append(index)
+    return groups

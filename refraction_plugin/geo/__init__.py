@@ -1,0 +1,1 @@
+"""Where lines lie: coordinate systems, geometries and geodesics."""

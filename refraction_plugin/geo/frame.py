@@ -1,0 +1,57 @@
+"""A coordinate system, reduced to what the core needs of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Callable
+
+import numpy as np
+from pyproj import Geod
+
+from ..arrays import Array
+
+Transform = Callable[[Array, Array], tuple[Array, Array]]
+"""Maps flat arrays of x and y to another system. A point that has no image there is not finite."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    """An ellipsoid, and the way between map coordinates and degrees of longitude and latitude on it."""
+
+    semi_major: float
+    semi_minor: float
+    to_lonlat: Transform
+    from_lonlat: Transform
+
+    @cached_property
+    def geod(self) -> Geod:
+        """The solver for geodesics. It is the one part of pyproj that is safe in Qt's threads."""
+        return Geod(a=self.semi_major, b=self.semi_minor)
+
+    def radius(self, latitude: Array, azimuth: Array) -> Array:
+        """Return the radius in metres of the normal section, by Euler's formula. Angles in degrees."""
+        e2 = 1 - (self.semi_minor / self.semi_major) ** 2
+        w2 = 1 - e2 * np.sin(np.radians(latitude)) ** 2
+        prime_vertical = self.semi_major / np.sqrt(w2)
+        meridian = prime_vertical * (1 - e2) / w2
+        cos2 = np.cos(np.radians(azimuth)) ** 2
+        return 1 / (cos2 / meridian + (1 - cos2) / prime_vertical)
+
+    @cached_property
+    def period(self) -> float | None:
+        """The span of x after which a geographic or cylindrical map repeats, else None."""
+        with np.errstate(invalid="ignore"):
+            x, _ = self.from_lonlat(np.tile([-134.0, -44.0, 46.0, 136.0], 2), np.repeat([1.0, 30.0], 4))
+            steps = np.diff(np.sort(x.reshape(2, 4)))
+            if np.isfinite(steps).all() and np.ptp(steps) < 1e-9 * steps[0, 0]:
+                return 4 * float(steps.mean())
+        return None
+
+
+def lonlat_crs(semi_major: float, semi_minor: float) -> str:
+    """Return the PROJ string for Greenwich degrees on an ellipsoid.
+
+    It names no datum, so going there only undoes a projection and never shifts a point.
+    """
+    return f"+proj=longlat +a={semi_major!r} +b={semi_minor!r} +no_defs"

@@ -1,0 +1,1 @@
+"""One module for each algorithm: lines and rows in, result columns out."""

@@ -1,0 +1,1 @@
+"""The formulas of the method, as functions of numpy arrays."""

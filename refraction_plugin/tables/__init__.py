@@ -1,0 +1,1 @@
+"""Users' tables: cells, columns and the verdict on each row."""

@@ -1,0 +1,178 @@
+"""A batch of rows: their input values, and the status and notes that they gather."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Callable, Union
+
+import numpy as np
+
+from ..arrays import Array, first_known, unknown
+from ..errors import InputError
+from ..monitor import Monitor
+from ..text import tr
+from . import cells
+from .columns import COLUMNS
+from .status import Status
+
+Table = Mapping[str, Sequence[object]]
+Results = dict[str, Array]
+Note = Union[str, Callable[[int], str]]
+
+_SEPARATOR = "; "
+_LABELS = np.array([status.label for status in Status], object)
+
+
+def header_key(name: object) -> str:
+    """Return the form in which column names are compared."""
+    return cells.text_of(name).casefold()
+
+
+def checked(name: str, value: float) -> float:
+    """Return a constant that is plausible for the quantity ``name``, or stop the run."""
+    column = COLUMNS[name]
+    if not column.accepts(value):
+        raise InputError(tr("The constant for {problem}.").format(problem=column.complaint(value)))
+    return float(value)
+
+
+class Rows:
+    """Reads columns for a job and keeps the verdict on each row.
+
+    ``table`` maps column names, in any letter case, to cells. ``overrides`` has the same form and
+    holds the values of data-defined overrides, which beat the table.
+    """
+
+    def __init__(self, count: int, table: Table, monitor: Monitor, overrides: Table | None = None) -> None:
+        self.count = count
+        self.monitor = monitor
+        self.status = np.zeros(count, np.int8)
+        self.notes = np.full(count, "", object)
+        self._overrides = overrides or {}
+        self._table: dict[str, list[Sequence[object]]] = {}
+        for name, column in table.items():
+            self._table.setdefault(header_key(name), []).append(column)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._table or name in self._overrides
+
+    @property
+    def valid(self) -> Array:
+        """Mask of the rows whose geometry and values are usable so far."""
+        return self.status < Status.BAD_VALUE
+
+    def require(self, names: Iterable[str], remedy: str) -> None:
+        """Stop the run unless all these columns are there."""
+        for name in names:
+            if name not in self:
+                raise InputError(tr("The lines have no column {name}.").format(name=name) + " " + remedy)
+
+    def cells(self, name: str) -> Sequence[object]:
+        """Return a column as it was given, or empty cells if there is none."""
+        columns = self._table.get(name, [[None] * self.count])
+        if len(columns) > 1:
+            raise InputError(
+                tr("Two columns are called {name}, apart from case or spaces. Rename one.").format(name=name)
+            )
+        if len(columns[0]) != self.count:
+            raise InputError(
+                tr("Column {name} has {found} values for {count} lines.").format(
+                    name=name, found=len(columns[0]), count=self.count
+                )
+            )
+        return columns[0]
+
+    def texts(self, name: str) -> list[str]:
+        """Return a column as trimmed text."""
+        return [cells.text_of(cell) for cell in self.cells(name)]
+
+    def optional(self, name: str) -> Array:
+        """Return a numeric column, NaN where it is empty or absent. Bad cells mark their rows."""
+        return self._parse(name, self.cells(name)) if name in self._table else unknown(self.count)
+
+    def essential(self, name: str) -> Array:
+        """Return a numeric column in which an empty cell makes its row ``bad_value``."""
+        values = self.optional(name)
+        self.flag(np.isnan(values) & self.valid, Status.BAD_VALUE, tr("{name} is empty").format(name=name))
+        return values
+
+    def setting(self, name: str, constant: float | None, fallback: str | None = None) -> Array:
+        """Return a quantity from its override, else its column, else the constant.
+
+        Without a constant the gaps stay NaN, and ``fallback`` says what the caller puts there.
+        The log names the source, and a row that fell back gets a note.
+        """
+        if constant is not None:
+            constant = checked(name, constant)
+            fallback = tr("the constant {value:g}").format(value=constant)
+        values, sources = unknown(self.count), []
+        if name in self._overrides:
+            values = self._parse(name, self._overrides[name])
+            sources.append(tr("the data-defined override"))
+        if name in self._table:
+            gaps = np.isnan(values) & self.valid
+            stored = self._parse(name, self.cells(name), gaps)
+            if sources:
+                text = tr("the override of {name} is empty: used the column").format(name=name)
+                self.note(gaps & ~np.isnan(stored), text)
+            values = first_known(values, stored)
+            sources.append(tr("the column"))
+        if sources and fallback:
+            text = tr("{name} is empty: used {fallback}").format(name=name, fallback=fallback)
+            self.note(np.isnan(values) & self.valid, text)
+        if fallback:
+            sources.append(fallback)
+        if sources:
+            self.monitor.info(f"{name}: " + tr(", else ").join(sources))
+        return values if constant is None else first_known(values, constant)
+
+    def _parse(self, name: str, given: Sequence[object], used: Array = True) -> Array:
+        column = COLUMNS[name]
+        values, unreadable = cells.numbers_in(given)
+        self.flag(
+            unreadable & used,
+            Status.BAD_VALUE,
+            lambda row: tr("{name} “{cell}” is not a number").format(name=name, cell=cells.shown(given[row])),
+        )
+        implausible = ~np.isnan(values) & ~column.accepts(values)
+        self.flag(implausible & used, Status.BAD_VALUE, lambda row: column.complaint(values[row]))
+        values[implausible] = np.nan
+        return values
+
+    def note(self, where: Array, note: Note) -> None:
+        """Add a note to the rows in a mask or an index array. A callable gets each row's index."""
+        for row in _indices(where).tolist():
+            text = note if isinstance(note, str) else note(row)
+            self.notes[row] = self.notes[row] + _SEPARATOR + text if self.notes[row] else text
+
+    def flag(self, where: Array, status: Status, note: Note) -> None:
+        """Give rows a status, unless they have a worse one, and note the cause."""
+        rows = _indices(where)
+        self.status[rows] = np.maximum(self.status[rows], status)
+        self.note(rows, note)
+
+    def inherit(self) -> None:
+        """Keep the notes of earlier steps in a chain, and their verdicts on the terrain.
+
+        A job that does not look at the terrain calls this last. An earlier ``bad_value`` does not
+        stand: that status always means that the latest step has no result.
+        """
+        earlier = {status.label: status for status in Status if status < Status.BAD_VALUE}
+        inherited = np.array([earlier.get(label, Status.OK) for label in self.texts("ray_status")], np.int8)
+        self.status = np.maximum(self.status, inherited)
+        for row, note in enumerate(self.texts("ray_note")):
+            parts = dict.fromkeys([*self.notes[row].split(_SEPARATOR), *note.split(_SEPARATOR)])
+            self.notes[row] = _SEPARATOR.join(filter(None, parts))
+
+    def results(self, columns: Results) -> Results:
+        """Put ``ray_status`` and ``ray_note`` before a job's columns, and blank the bad rows."""
+        bad = ~self.valid
+        for values in columns.values():
+            values[bad] = None if values.dtype == object else np.nan
+        notes = np.where(self.notes == "", np.array(None), self.notes)
+        return {"ray_status": _LABELS[self.status], "ray_note": notes, **columns}
+
+
+def _indices(where: Array) -> Array:
+    where = np.asarray(where)
+    return np.flatnonzero(where) if where.dtype == bool else where.astype(np.intp)

@@ -1,0 +1,82 @@
+"""What rows say about their two stations: the marks' heights and the weather."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Array, first_known
+from ..errors import InputError
+from ..physics import atmosphere
+from ..physics.atmosphere import Air
+from ..text import tr
+from .columns import COLUMNS
+from .rows import Rows
+from .status import Status
+
+if TYPE_CHECKING:
+    from ..geo.lines import Lines
+
+_SEA_LEVEL_PRESSURE_FROM = 1.09
+"""A pressure this many times the standard one is more than weather can cause."""
+
+
+@dataclass(frozen=True)
+class StationSettings:
+    """Weather at A in °C and hPa (None: the standard atmosphere), and whether Z values are the marks."""
+
+    temperature: float | None = None
+    pressure: float | None = None
+    use_z: bool = False
+
+
+def marks(lines: Lines, rows: Rows, settings: StationSettings, fallback: str | None = None) -> list[Array]:
+    """Return the heights of marks A and B: the column, else Z if the user says so, else NaN.
+
+    ``fallback`` says what the caller puts in place of NaN.
+    """
+    if settings.use_z and rows.valid.any() and np.isnan(lines.ends[:, :, 2]).all():
+        raise InputError(tr("The lines have no Z values. Turn off “Z values are the heights of the marks”."))
+    found = []
+    for end, name in enumerate(("mark_a", "mark_b")):
+        heights = rows.setting(name, None, tr("the geometry's Z") if settings.use_z else fallback)
+        if settings.use_z:
+            heights = first_known(heights, lines.ends[:, end, 2])
+            wrong = rows.valid & ~COLUMNS[name].accepts(heights)
+            for row in np.flatnonzero(wrong):
+                rows.flag([row], Status.BAD_VALUE, tr("Z as {problem}").format(problem=COLUMNS[name].complaint(heights[row])))
+        found.append(heights)
+    return found
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Temperature in °C and pressure in hPa at A, NaN where they were not read."""
+
+    rows: Rows
+    celsius: Array
+    pressure: Array
+
+    @classmethod
+    def at_a(cls, rows: Rows, settings: StationSettings) -> Readings:
+        """Take them from overrides, columns and constants."""
+        fallback = tr("the standard atmosphere")
+        return cls(
+            rows,
+            rows.setting("temp_a", settings.temperature, fallback),
+            rows.setting("pres_a", settings.pressure, fallback),
+        )
+
+    def air(self, height: Array, index: Array = slice(None)) -> Air:
+        """Return the air at A of some rows, filling gaps from the standard atmosphere at its height."""
+        standard = atmosphere.standard(height)
+        if (self.pressure[index] > _SEA_LEVEL_PRESSURE_FROM * standard.pressure).any():
+            self.rows.monitor.warn(
+                tr(
+                    "The pressure is too high for the stations' height. Is it reduced to sea level, as in "
+                    "weather reports? Give the pressure at the instrument."
+                )
+            )
+        return standard.with_readings(self.celsius[index], self.pressure[index])

@@ -1,0 +1,1 @@
+"""The ground under sight lines: reading DEMs, sampling profiles, judging clearance."""

@@ -1,0 +1,58 @@
+"""The interface behind which a DEM is read."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from ..arrays import Array
+from ..errors import InputError
+from ..text import tr
+
+
+class Raster(ABC):
+    """One band of a raster, read by window."""
+
+    name: str
+    """What messages call it: its path, where it has one."""
+    width: int
+    height: int
+    geotransform: Sequence[float]
+    """GDAL's six numbers, from the corner of the first cell."""
+    unit: str = ""
+    """The unit of its values, where it states one."""
+
+    @abstractmethod
+    def read(self, row: int, column: int, height: int, width: int) -> Array:
+        """Return a window as floats, with scale and offset applied and NaN for nodata."""
+
+    @abstractmethod
+    def release(self) -> None:
+        """Close the source, which frees the blocks that GDAL caches. The next read opens it again."""
+
+    def unreadable(self, cause: object) -> InputError:
+        """Return the error for a failed read."""
+        return InputError(
+            tr(
+                "The DEM {name} cannot be read: {cause}. If it is truncated or damaged, copy or make it again."
+            ).format(name=self.name, cause=str(cause).rstrip("."))
+        )
+
+
+def not_heights(name: str) -> InputError:
+    """Return the error for a picture that was given as a DEM."""
+    return InputError(
+        tr(
+            "The DEM {name} is imagery: it holds colours, not heights. Choose an elevation raster, "
+            "such as a single-band GeoTIFF."
+        ).format(name=name)
+    )
+
+
+def no_such_band(name: str, band: int, count: int) -> InputError:
+    """Return the error for a band number out of range."""
+    return InputError(
+        tr("The DEM {name} has no band {band}. Choose one from 1 to {count}.").format(
+            name=name, band=band, count=count
+        )
+    )

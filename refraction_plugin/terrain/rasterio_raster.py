@@ -1,0 +1,72 @@
+"""DEM files read with rasterio. Import this only where rasterio is installed."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.windows import Window
+
+from ..arrays import Array
+from .raster import Raster, no_such_band, not_heights
+
+_COLOURS = (ColorInterp.red, ColorInterp.green, ColorInterp.blue, ColorInterp.alpha, ColorInterp.palette)
+
+
+class RasterioRaster(Raster):
+    """A band of a file. Values in the closed ranges ``voids`` count as nodata too."""
+
+    def __init__(self, path: str, band: int = 1, voids: Sequence[tuple[float, float]] = ()) -> None:
+        self.name = path
+        self._band = band
+        self._voids = voids
+        self._dataset: Any = None
+        source = self._open()
+        if not 1 <= band <= source.count:
+            raise no_such_band(path, band, source.count)
+        if source.colorinterp[band - 1] in _COLOURS or source.dtypes.count("uint8") >= 3:
+            raise not_heights(path)
+        self.width, self.height = source.width, source.height
+        self.geotransform = source.transform.to_gdal()
+        self.unit = source.units[band - 1] or ""
+        self.crs = source.crs
+        self._scale, self._offset = source.scales[band - 1], source.offsets[band - 1]
+        self._masked = MaskFlags.all_valid not in source.mask_flag_enums[band - 1]
+
+    def _open(self) -> Any:
+        if self._dataset is None:
+            try:
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore", NotGeoreferencedWarning)
+                    self._dataset = rasterio.open(self.name)
+            except RasterioError as error:
+                raise self.unreadable(error) from error
+        return self._dataset
+
+    def read(self, row: int, column: int, height: int, width: int) -> Array:
+        source, window = self._open(), Window(column, row, width, height)
+        try:
+            stored = source.read(self._band, window=window)
+            values = stored.astype(float)
+            if self._masked:
+                values[source.read_masks(self._band, window=window) == 0] = np.nan
+        except RasterioError as error:
+            raise self.unreadable(error.__cause__ or error) from error
+        if (self._scale, self._offset) != (1, 0):
+            values = values * self._scale + self._offset
+            if stored.itemsize <= 2:
+                # QGIS hands scaled 8- and 16-bit data over as float32. The two readers must agree.
+                values = values.astype(np.float32).astype(float)
+        for low, high in self._voids:
+            values[(values >= low) & (values <= high)] = np.nan
+        return values
+
+    def release(self) -> None:
+        if self._dataset is not None:
+            self._dataset.close()
+            self._dataset = None

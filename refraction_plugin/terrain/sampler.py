@@ -1,0 +1,184 @@
+"""The one terrain sampler: where along a line the DEM is read, and in which order lines are done.
+
+Lines are sampled in chunks that share one array of fractions, so that all work is on (line, sample)
+arrays. The fractions depend on the line alone: its neighbours in a batch never change its result.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Array
+from ..geo.lines import Lines, blocks
+from ..tables.rows import Rows
+from ..tables.status import Status
+from ..text import tr
+from .dem import Dem
+from .tiles import TILE
+
+_CHUNK = 60_000
+"""Samples worked on at once."""
+_REGION = 8 * TILE
+"""Cells along the side of the squares that are worked through one after the other."""
+_END_STEPS, _END_PIECES = 4, 16
+"""The last four half-cell steps at each end are cut into sixteen pieces, shortest at the station."""
+_PIECE_ANGLE = 0.005
+"""A parabola follows a geodesic to 1 cm over this share of its distance from the Earth's axis."""
+_MOST_PIECES = 512
+
+
+@dataclass(frozen=True)
+class Track:
+    """Geodesics in cell coordinates, as parabolas through equally spaced knots (line, knot)."""
+
+    columns: Array
+    rows: Array
+
+    def __getitem__(self, which: Array) -> Track:
+        return Track(self.columns[which], self.rows[which])
+
+    def at(self, t: Array) -> tuple[Array, Array]:
+        """Return columns and rows at fractions of the length, given as (1 or line, sample)."""
+        pieces = self.columns.shape[1] // 2
+        piece = np.minimum((t * pieces).astype(np.intp), pieces - 1) if pieces > 1 else 0
+        u = t * pieces - piece
+        positions = []
+        for knots in (self.columns, self.rows):
+            start, middle, end = knots[:, :-1:2], knots[:, 1::2], knots[:, 2::2]
+            terms = [2 * (start + end) - 4 * middle, 4 * middle - 3 * start - end, start]
+            if pieces > 1:
+                terms = [np.take_along_axis(term, piece, axis=1) for term in terms]
+            position = terms[0] * u
+            position += terms[1]
+            position *= u
+            position += terms[2]
+            positions.append(position)
+        return positions[0], positions[1]
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Where some lines of a batch are sampled."""
+
+    index: Array
+    """The lines' rows in the batch."""
+    track: Track
+    cells: Array
+    """Each line's length in cells."""
+    t: Array
+    """Rising fractions of the length from 0 to 1, (1 or line, sample)."""
+    end_zone: int
+    """How many samples lie in about two cells at either end."""
+
+    def __getitem__(self, which: Array) -> Samples:
+        t = self.t if len(self.t) == 1 else self.t[which]
+        return Samples(self.index[which], self.track[which], self.cells[which], t, self.end_zone)
+
+    def halved(self) -> Samples:
+        """Add a sample in the middle of each piece."""
+        t = np.repeat(self.t, 2, axis=1)
+        return replace(self, t=(t[:, 1:] + t[:, :-1]) / 2, end_zone=2 * self.end_zone)
+
+    def on_creases(self) -> Samples:
+        """Cut each piece in three, at the creases of the ground where it has any.
+
+        A bilinear surface has its crests on the rows and columns of cell centres, and the tie to
+        the marks bends it one cell from each end. Evenly spaced samples step over both.
+        """
+        cuts = []
+        for position in self.track.at(self.t):
+            start, end = position[:, :-1], position[:, 1:]
+            crease = np.floor(np.maximum(start, end))
+            crossed = crease > np.minimum(start, end)
+            cuts.append(np.where(crossed, crease - start, np.nan) / np.where(crossed, end - start, 1))
+        first = np.fmin(*cuts)
+        first[np.isnan(first)] = 1 / 3
+        second = np.maximum(*cuts)
+        second = np.where(np.isnan(second), (first + (first < 0.5)) / 2, second)
+        start, step = self.t[:, :-1], np.diff(self.t)
+        inner = [start + share * step for share in (np.zeros_like(first), first, second)]
+        fade = np.minimum(1 / self.cells, 1)[:, None]
+        t = np.hstack([np.stack(inner, axis=2).reshape(len(first), -1), fade, 1 - fade, np.ones_like(fade)])
+        return replace(self, t=np.sort(t, kind="stable"), end_zone=3 * self.end_zone + 1)
+
+
+@lru_cache(maxsize=8)
+def _fractions(steps: int) -> Array:
+    end = _END_STEPS * (np.arange(_END_PIECES) / _END_PIECES) ** 2
+    positions = np.concatenate([end, np.arange(_END_STEPS, steps - _END_STEPS + 1), steps - end[::-1]])
+    return positions[None, :] / steps
+
+
+def _steps(cells: Array) -> Array:
+    """Return a number of steps of at most half a cell, from a short ladder that many lines share."""
+    steps = np.maximum(np.ceil(2 * cells - 1e-4), 2 * _END_STEPS)
+    rung = 2 ** np.floor(np.log2(steps) - 3)
+    return (np.ceil(steps / rung) * rung).astype(np.intp)
+
+
+class Sampler:
+    """Plans the sampling of a batch, and flags the lines that the DEM cannot serve."""
+
+    def __init__(self, lines: Lines, rows: Rows, dem: Dem) -> None:
+        self._lines, self._dem, self._monitor = lines, dem, rows.monitor
+        self._knots = Track(*np.empty((2, rows.count, 3)))
+        self._cells = np.empty(rows.count)
+        covered = np.empty(rows.count, bool)
+        for block in blocks(rows.count):
+            rows.monitor.check()
+            part = lines[block]
+            middle = lines.frame.from_lonlat(*part.middle.T)
+            x, y = (np.column_stack([part.ends[:, 0, i], middle[i], part.ends[:, 1, i]]) for i in (0, 1))
+            column, row = dem.cells(x, y)
+            self._knots.columns[block], self._knots.rows[block] = column, row
+            self._cells[block] = np.hypot(np.diff(column), np.diff(row)).sum(axis=1)
+            covered[block] = dem.tiles.covers(column, row).all(axis=1)
+            dem.note_overlap(column, row, np.isfinite(part.ends[:, :, :2]).all(axis=(1, 2)))
+        rows.flag(rows.valid & ~covered, Status.NO_DEM, tr("the line reaches beyond the DEM"))
+        text = tr("the line crosses {cells:.0f} DEM cells, over the limit of {limit}: use a coarser DEM")
+        rows.flag(
+            (rows.status == Status.OK) & (self._cells > limits.CELLS_PER_LINE),
+            Status.BAD_GEOMETRY,
+            lambda row: text.format(cells=self._cells[row], limit=limits.CELLS_PER_LINE),
+        )
+        self._todo = np.flatnonzero(rows.status == Status.OK)
+
+    def sample_count(self) -> int:
+        """Return how many samples :meth:`chunks` will give."""
+        return int((_steps(self._cells[self._todo]) + 2 * (_END_PIECES - _END_STEPS) + 1).sum())
+
+    def chunks(self, growth: int = 1) -> Iterator[Samples]:
+        """Yield all lines by place, and report progress. The caller multiplies samples by ``growth``."""
+        todo = self._todo
+        if not len(todo):
+            return
+        steps = _steps(self._cells[todo])
+        from_axis = self._lines.radius[todo] * np.cos(np.radians(self._lines.middle[todo, 1]))
+        pieces = np.ceil(self._lines.length[todo] / (_PIECE_ANGLE * from_axis))
+        pieces = np.clip(pieces, 1, _MOST_PIECES).astype(np.intp)
+        column, row = (np.abs(knots[todo, 1]).astype(np.intp) for knots in (self._knots.columns, self._knots.rows))
+        band, across = row // _REGION, column // _REGION
+        region = (band << 20) + np.where(band % 2, -across, across)
+        group = (region << 32) + steps * (2 * _MOST_PIECES) + pieces
+        order = np.argsort(group, kind="stable")
+        done, total = 0, steps.sum()
+        for members in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
+            t = _fractions(int(steps[members[0]]))
+            size = max(1, _CHUNK // (t.size * growth))
+            for start in range(0, len(members), size):
+                self._monitor.progress(done / total)
+                index = todo[members[start : start + size]]
+                track = self._knots[index]
+                if pieces[members[0]] > 1:
+                    track = self.track(index, 2 * pieces[members[0]] + 1)
+                yield Samples(index, track, self._cells[index], t, _END_PIECES)
+                done += len(index) * steps[members[0]]
+
+    def track(self, index: Array, knots: int, right: Array | None = None) -> Track:
+        """Return the track of some lines, or of parallels ``right`` metres to their right."""
+        return Track(*self._dem.cells(*self._lines[index].along(np.linspace(0, 1, knots), right)))

@@ -1,0 +1,178 @@
+"""From rows and a DEM to profiles, with the status and notes that every terrain algorithm shares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, first_known, unknown
+from ..geo.lines import Lines
+from ..physics.integrals import total, trapezoid_weights
+from ..tables.columns import COLUMNS
+from ..tables.rows import Results, Rows, checked
+from ..tables.stations import Readings, StationSettings, marks
+from ..tables.status import Status
+from ..text import tr
+from .dem import Dem
+from .profile import FLOOR, Ends, Profile, fade, lowest
+from .sampler import Sampler, Samples
+
+_COARSE_WITHIN = 0.25
+"""A line is sampled again on the creases where the ground bends by this share of the clearance."""
+_FAR_FROM_DEM = 10.0
+"""Metres, or three times the DEM's standard deviation if that is more."""
+_FEWEST_CELLS = 3
+_FINE_GROWTH = 12
+_MOST_CELLS_HALVED = 20_000
+
+_COLUMNS = ("ray_len", "ray_az", "ray_z_a", "ray_z_b", "clr_min", "clr_mean", "dem_off_a", "dem_off_b")
+
+
+@dataclass(frozen=True)
+class TerrainSettings(StationSettings):
+    """What every algorithm with a DEM takes. The names are the parameters' in lower case."""
+
+    height_a: float = 1.5
+    height_b: float = 1.5
+    dem_sd: float = 2.0
+
+
+class Survey:
+    """Samples a batch of lines over a DEM and judges each one."""
+
+    def __init__(self, lines: Lines, rows: Rows, dem: Dem, settings: TerrainSettings) -> None:
+        self._lines, self._rows, self._dem = lines, rows, dem
+        self.dem_sd = checked("dem_sd", settings.dem_sd)
+        self._above = [self._height_above("height_a", settings.height_a), self._height_above("height_b", settings.height_b)]
+        self._marks = marks(lines, rows, settings, tr("the DEM"))
+        self._readings = Readings.at_a(rows, settings)
+        self.sampler = Sampler(lines, rows, dem)
+        self.columns: Results = {name: unknown(rows.count) for name in _COLUMNS}
+        self.columns["ray_len"][:], self.columns["ray_az"][:] = lines.length, lines.azimuth
+        self._cells = unknown(rows.count)
+
+    def _height_above(self, name: str, constant: float) -> Array:
+        heights = self._rows.setting(name, constant)
+        text = tr("{name} is negative: the ray would end under the ground").format(name=name)
+        self._rows.flag(heights < 0, Status.BAD_VALUE, text)
+        return heights
+
+    def store(self, index: Array, values: Results) -> None:
+        """Put a chunk's values into the batch's columns."""
+        for name, column in values.items():
+            self.columns[name][index] = column
+
+    def profiles(self) -> Iterator[Profile]:
+        """Yield all lines with cover at half-cell steps, and those close to a crest on the creases too."""
+        for samples in self.sampler.chunks():
+            profile = self._profile(samples)
+            again = self._too_coarse(profile)
+            if not again.all():
+                yield profile[~again]
+            if again.any():
+                finer = self._profile(profile.samples[again].on_creases())
+                if len(finer.index):
+                    yield finer
+
+    def fine_profiles(self) -> Iterator[Profile]:
+        """Yield all lines with cover at about twenty samples a cell, creases included."""
+        for samples in self.sampler.chunks(_FINE_GROWTH):
+            if samples.t.size < 2 * _MOST_CELLS_HALVED:
+                samples = samples.halved().halved()
+            profile = self._profile(samples.on_creases())
+            if len(profile.index):
+                yield profile
+
+    def _too_coarse(self, profile: Profile) -> Array:
+        h, step = profile.clearance, np.diff(profile.t)
+        rise = np.diff(h)
+        share = step[:, :-1] / (step[:, :-1] + step[:, 1:])
+        bend = rise[:, :-1] * ((1 - share) / _COARSE_WITHIN)
+        bend -= rise[:, 1:] * (share / _COARSE_WITHIN)
+        return (np.abs(bend, out=bend) > h[:, 1:-1]).any(axis=1) & (h.min(axis=1) >= -self.dem_sd)
+
+    def _profile(self, samples: Samples) -> Profile:
+        """Read the ground and lay the ray over it. Lines without cover are flagged and dropped."""
+        ground = self._dem.tiles.heights(*samples.track.at(samples.t))
+        usable = self._usable(samples, ground)
+        if not usable.all():
+            samples, ground = samples[usable], ground[usable]
+        index, t = samples.index, samples.t
+        under = ground[:, 0].copy(), ground[:, -1].copy()
+        off_a, off_b = (first_known(mark[index] - dem, 0.0) for mark, dem in zip(self._marks, under))
+        if off_a.any() or off_b.any():
+            ground += off_a[:, None] * fade(samples.cells, t) + off_b[:, None] * fade(samples.cells, 1 - t)
+        z_a, z_b = ground[:, 0] + self._above[0][index], ground[:, -1] + self._above[1][index]
+        ends = Ends(self._lines.length[index], self._lines.radius[index], self._readings.air(z_a, index), z_b - z_a)
+        self.store(index, {"ray_z_a": z_a, "ray_z_b": z_b, "dem_off_a": off_a, "dem_off_b": off_b})
+        self._cells[index] = samples.cells
+        clearance = ends.ray(t)
+        clearance -= ground
+        return Profile(samples, ends, clearance)
+
+    def _usable(self, samples: Samples, ground: Array) -> Array:
+        top = ground.max(axis=1)
+        void, too_high = np.isnan(top), top > COLUMNS["height"].plausible[1]
+        for line in np.flatnonzero(void | too_high):
+            row, one = samples.index[line], samples[[line]]
+            if too_high[line]:
+                text = tr("the DEM reaches {top:.0f} m here: if it is in feet, set the Z factor to 0.3048")
+                self._rows.flag([row], Status.BAD_VALUE, text.format(top=top[line]))
+                self._rows.monitor.warn(tr("The DEM is higher than any mountain. Is it in feet?"))
+                continue
+            at = one.t[:, np.isnan(ground[line]).argmax(), None]
+            if self._dem.tiles.covers(*one.track.at(at)).all():
+                text = tr("the DEM has no data {distance:.0f} m from A")
+            else:
+                text = tr("the line reaches beyond the DEM {distance:.0f} m from A")
+            self._rows.flag([row], Status.NO_DEM, text.format(distance=at.item() * self._lines.length[row]))
+        return ~(void | too_high)
+
+    def judge(self, profile: Profile) -> Array:
+        """Record the clearance, flag grazing and blocked lines, and return a mask of those not blocked."""
+        least, where = lowest(profile.clearance, profile.samples)
+        blocked = least < -self.dem_sd
+        distance = where * profile.ends.length
+        for line in np.flatnonzero(least < FLOOR).tolist():
+            if blocked[line]:
+                status, text = Status.BLOCKED, tr("the ray runs {depth:.1f} m under the DEM {at:.0f} m from A")
+            else:
+                status = Status.GRAZING
+                text = tr("the clearance is {least:.2f} m at {at:.0f} m from A: computed with 0.1 m there")
+            note = text.format(depth=-least[line], least=least[line], at=distance[line])
+            self._rows.flag([profile.index[line]], status, note)
+        mean = total(profile.clearance, trapezoid_weights(profile.t))
+        least = np.minimum(least, profile.clearance[:, [0, -1]].min(axis=1))
+        self.store(profile.index, {"clr_min": least, "clr_mean": np.where(blocked, np.nan, mean)})
+        return ~blocked
+
+    def finish(self) -> Results:
+        """Note where the DEM does not fit the lines, and return all columns."""
+        rows, monitor = self._rows, self._rows.monitor
+        for end, above in zip("ab", self._above):
+            self._note_far_marks(end.upper(), self.columns[f"dem_off_{end}"])
+            text = tr("the ray's end at {end} is lower than 0.1 m: computed with 0.1 m").format(end=end.upper())
+            rows.note((above < FLOOR) & (rows.status < Status.BLOCKED), text)
+        short = self._cells < _FEWEST_CELLS
+        rows.note(short, tr("the DEM is too coarse for this line, which is shorter than 3 cells"))
+        if short.any():
+            text = tr(
+                "The DEM is too coarse for {count} of {total} lines: they are shorter than 3 cells, so their "
+                "profile is little more than a guess. Use a finer DEM."
+            )
+            monitor.warn(text.format(count=short.sum(), total=rows.count))
+        return rows.results(self.columns)
+
+    def _note_far_marks(self, end: str, offsets: Array) -> None:
+        limit = max(_FAR_FROM_DEM, 3 * self.dem_sd)
+        far = np.abs(offsets) > limit
+        note = tr("mark {end} is {offset:+.1f} m off the DEM")
+        self._rows.note(far, lambda row: note.format(end=end, offset=offsets[row]))
+        if far.any():
+            text = tr(
+                "On {count} lines mark {end} lies more than {limit:g} m from the DEM (median {median:+.1f} m). "
+                "Are the marks or the DEM in feet, are the marks ellipsoidal heights, or is the DEM too coarse?"
+            )
+            self._rows.monitor.warn(text.format(count=far.sum(), end=end, limit=limit, median=np.median(offsets[far])))
