@@ -68,7 +68,9 @@ def between(ends: Array, frame: Frame) -> Lines:
     azimuth, _, length = frame.geod.inv(lon[:, 0], lat[:, 0], lon[:, 1], lat[:, 1])
     middle_lon, middle_lat, back = frame.geod.fwd(lon[:, 0], lat[:, 0], azimuth, length / 2)
     middle = np.column_stack([middle_lon, middle_lat])
-    return Lines(frame, ends, lon[:, 0], lat[:, 0], azimuth % 360, length, frame.radius(middle_lat, back), middle)
+    return Lines(
+        frame, ends, lon[:, 0], lat[:, 0], azimuth % 360, length, frame.radius(middle_lat, back), middle
+    )
 
 
 def read(blobs: Sequence[bytes], frame: Frame, rows: Rows) -> Lines:

@@ -18,7 +18,19 @@ from ..terrain.survey import Survey, TerrainSettings
 from ..text import tr
 
 _OWN = (
-    *("he_a", "he_b", "asym", "strat", "k_a", "k_b", "k_a_norm", "k_a_per_c", "dk", "dk_normal", "dk_terrain"),
+    *(
+        "he_a",
+        "he_b",
+        "asym",
+        "strat",
+        "k_a",
+        "k_b",
+        "k_a_norm",
+        "k_a_per_c",
+        "dk",
+        "dk_normal",
+        "dk_terrain",
+    ),
     *("corr_ab", "corr_ba", "corr_rec", "rec_per_c", "rec_sd", "ab_sd", "ba_sd", "per_c_sd"),
 )
 _STRATIFICATIONS = np.array(["low", "high"], object)
@@ -106,7 +118,9 @@ class Corrections:
         ground_sd = np.sqrt(self.survey.dem_sd**2 + _UNSEEN_RELIEF**2 * (roughness**2).mean(axis=1))[:, None]
         # The ground is known at the marks, and less so over the first cell.
         ground_sd = ground_sd * (1 - fade(samples.cells, np.minimum(profile.t, 1 - profile.t)))
-        errors = q * uncertainty.terrain_errors(profile.t, profile.held, profile.weights, ground_sd, samples.end_zone)
+        errors = q * uncertainty.terrain_errors(
+            profile.t, profile.held, profile.weights, ground_sd, samples.end_zone
+        )
         sd_a, sd_b, sd_difference = (np.linalg.norm(e, axis=0) for e in (*errors, errors[1] - errors[0]))
         return {
             "rec_sd": uncertainty.combined(per_c[1] - per_c[0], sd_difference, c, self._c_sd) * per_k / 2,

@@ -6,7 +6,7 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from decimal import Decimal
 
 import numpy as np
@@ -42,6 +42,15 @@ def loose(name: object) -> str:
     text = " ".join(text_of(name).split()).casefold()
     whole = re.fullmatch(r"0*(\d+)([.,]0*)?", text)
     return whole[1] if whole else text
+
+
+def free_name(name: str, taken: Container[str]) -> str:
+    """Return ``name``, numbered if that is needed to keep it out of the case-folded names ``taken``."""
+    free, number = name, 0
+    while free.casefold() in taken:
+        number += 1
+        free = f"{name}_{number}"
+    return free
 
 
 def plain_number(cell: object) -> str:

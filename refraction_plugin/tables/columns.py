@@ -32,12 +32,13 @@ class Column:
         """Tell whether values lie in the plausible range."""
         return (value >= self.plausible[0]) & (value <= self.plausible[1])
 
-    def complaint(self, value: float) -> str:
-        """Say what is wrong with an implausible value."""
+    def complaint(self, value: float, name: str = "") -> str:
+        """Say what is wrong with an implausible value, under the column's name or another."""
+        name = name or self.name
         if self.plausible == _ANY:
-            return tr("{name} is {value:g}, not a finite number").format(name=self.name, value=value)
+            return tr("{name} is {value:g}, not a finite number").format(name=name, value=value)
         text = tr("{name} is {value:.10g}, outside {low:g} to {high:g} {unit}").format(
-            name=self.name, value=value, low=self.plausible[0], high=self.plausible[1], unit=self.unit
+            name=name, value=value, low=self.plausible[0], high=self.plausible[1], unit=self.unit
         )
         return f"{text.rstrip()}: {tr(self.hint)}" if self.hint else text.rstrip()
 
@@ -46,9 +47,7 @@ def _both_ends(
     name: str, unit: str, title: str, meaning: str, plausible: tuple[float, float] = _ANY, hint: str = ""
 ) -> list[Column]:
     return [
-        Column(
-            name.format(end.lower()), unit, title.format(end), meaning.format(end), float, plausible, hint
-        )
+        Column(name.format(end.lower()), unit, title.format(end), meaning.format(end), float, plausible, hint)
         for end in "AB"
     ]
 

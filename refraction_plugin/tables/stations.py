@@ -46,7 +46,11 @@ def marks(lines: Lines, rows: Rows, settings: StationSettings, fallback: str | N
             heights = first_known(heights, lines.ends[:, end, 2])
             wrong = rows.valid & ~COLUMNS[name].accepts(heights)
             for row in np.flatnonzero(wrong):
-                rows.flag([row], Status.BAD_VALUE, tr("Z as {problem}").format(problem=COLUMNS[name].complaint(heights[row])))
+                rows.flag(
+                    [row],
+                    Status.BAD_VALUE,
+                    tr("Z as {problem}").format(problem=COLUMNS[name].complaint(heights[row])),
+                )
         found.append(heights)
     return found
 

@@ -30,6 +30,13 @@ class Raster(ABC):
     def release(self) -> None:
         """Close the source, which frees the blocks that GDAL caches. The next read opens it again."""
 
+    @staticmethod
+    def without(values: Array, voids: Sequence[tuple[float, float]]) -> Array:
+        """Put NaN for the values in any of the closed ranges ``voids``."""
+        for low, high in voids:
+            values[(values >= low) & (values <= high)] = float("nan")
+        return values
+
     def unreadable(self, cause: object) -> InputError:
         """Return the error for a failed read."""
         return InputError(

@@ -33,6 +33,7 @@ class RasterioRaster(Raster):
             raise not_heights(path)
         self.width, self.height = source.width, source.height
         self.geotransform = source.transform.to_gdal()
+        self.georeferenced = not source.transform.is_identity
         self.unit = source.units[band - 1] or ""
         self.crs = source.crs
         self._scale, self._offset = source.scales[band - 1], source.offsets[band - 1]
@@ -44,7 +45,7 @@ class RasterioRaster(Raster):
                 with warnings.catch_warnings():
                     warnings.simplefilter("ignore", NotGeoreferencedWarning)
                     self._dataset = rasterio.open(self.name)
-            except RasterioError as error:
+            except (RasterioError, OSError) as error:
                 raise self.unreadable(error) from error
         return self._dataset
 
@@ -55,16 +56,14 @@ class RasterioRaster(Raster):
             values = stored.astype(float)
             if self._masked:
                 values[source.read_masks(self._band, window=window) == 0] = np.nan
-        except RasterioError as error:
+        except (RasterioError, OSError) as error:
             raise self.unreadable(error.__cause__ or error) from error
         if (self._scale, self._offset) != (1, 0):
             values = values * self._scale + self._offset
             if stored.itemsize <= 2:
                 # QGIS hands scaled 8- and 16-bit data over as float32. The two readers must agree.
                 values = values.astype(np.float32).astype(float)
-        for low, high in self._voids:
-            values[(values >= low) & (values <= high)] = np.nan
-        return values
+        return self.without(values, self._voids)
 
     def release(self) -> None:
         if self._dataset is not None:

@@ -161,7 +161,9 @@ class Sampler:
         from_axis = self._lines.radius[todo] * np.cos(np.radians(self._lines.middle[todo, 1]))
         pieces = np.ceil(self._lines.length[todo] / (_PIECE_ANGLE * from_axis))
         pieces = np.clip(pieces, 1, _MOST_PIECES).astype(np.intp)
-        column, row = (np.abs(knots[todo, 1]).astype(np.intp) for knots in (self._knots.columns, self._knots.rows))
+        column, row = (
+            np.abs(knots[todo, 1]).astype(np.intp) for knots in (self._knots.columns, self._knots.rows)
+        )
         band, across = row // _REGION, column // _REGION
         region = (band << 20) + np.where(band % 2, -across, across)
         group = (region << 32) + steps * (2 * _MOST_PIECES) + pieces

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, first_known, unknown
+from ..errors import InputError
 from ..geo.lines import Lines
 from ..physics.integrals import total, trapezoid_weights
 from ..tables.columns import COLUMNS
@@ -45,7 +46,10 @@ class Survey:
     def __init__(self, lines: Lines, rows: Rows, dem: Dem, settings: TerrainSettings) -> None:
         self._lines, self._rows, self._dem = lines, rows, dem
         self.dem_sd = checked("dem_sd", settings.dem_sd)
-        self._above = [self._height_above("height_a", settings.height_a), self._height_above("height_b", settings.height_b)]
+        self._above = [
+            self._height_above("height_a", settings.height_a),
+            self._height_above("height_b", settings.height_b),
+        ]
         self._marks = marks(lines, rows, settings, tr("the DEM"))
         self._readings = Readings.at_a(rows, settings)
         self.sampler = Sampler(lines, rows, dem)
@@ -56,6 +60,8 @@ class Survey:
     def _height_above(self, name: str, constant: float) -> Array:
         heights = self._rows.setting(name, constant)
         text = tr("{name} is negative: the ray would end under the ground").format(name=name)
+        if constant < 0:
+            raise InputError(tr("The constant for {problem}. Give 0 or more.").format(problem=text))
         self._rows.flag(heights < 0, Status.BAD_VALUE, text)
         return heights
 
@@ -105,7 +111,9 @@ class Survey:
         if off_a.any() or off_b.any():
             ground += off_a[:, None] * fade(samples.cells, t) + off_b[:, None] * fade(samples.cells, 1 - t)
         z_a, z_b = ground[:, 0] + self._above[0][index], ground[:, -1] + self._above[1][index]
-        ends = Ends(self._lines.length[index], self._lines.radius[index], self._readings.air(z_a, index), z_b - z_a)
+        ends = Ends(
+            self._lines.length[index], self._lines.radius[index], self._readings.air(z_a, index), z_b - z_a
+        )
         self.store(index, {"ray_z_a": z_a, "ray_z_b": z_b, "dem_off_a": off_a, "dem_off_b": off_b})
         self._cells[index] = samples.cells
         clearance = ends.ray(t)
@@ -137,7 +145,10 @@ class Survey:
         distance = where * profile.ends.length
         for line in np.flatnonzero(least < FLOOR).tolist():
             if blocked[line]:
-                status, text = Status.BLOCKED, tr("the ray runs {depth:.1f} m under the DEM {at:.0f} m from A")
+                status, text = (
+                    Status.BLOCKED,
+                    tr("the ray runs {depth:.1f} m under the DEM {at:.0f} m from A"),
+                )
             else:
                 status = Status.GRAZING
                 text = tr("the clearance is {least:.2f} m at {at:.0f} m from A: computed with 0.1 m there")
@@ -153,7 +164,9 @@ class Survey:
         rows, monitor = self._rows, self._rows.monitor
         for end, above in zip("ab", self._above):
             self._note_far_marks(end.upper(), self.columns[f"dem_off_{end}"])
-            text = tr("the ray's end at {end} is lower than 0.1 m: computed with 0.1 m").format(end=end.upper())
+            text = tr("the ray's end at {end} is lower than 0.1 m: computed with 0.1 m").format(
+                end=end.upper()
+            )
             rows.note((above < FLOOR) & (rows.status < Status.BLOCKED), text)
         short = self._cells < _FEWEST_CELLS
         rows.note(short, tr("the DEM is too coarse for this line, which is shorter than 3 cells"))
@@ -175,4 +188,6 @@ class Survey:
                 "On {count} lines mark {end} lies more than {limit:g} m from the DEM (median {median:+.1f} m). "
                 "Are the marks or the DEM in feet, are the marks ellipsoidal heights, or is the DEM too coarse?"
             )
-            self._rows.monitor.warn(text.format(count=far.sum(), end=end, limit=limit, median=np.median(offsets[far])))
+            self._rows.monitor.warn(
+                text.format(count=far.sum(), end=end, limit=limit, median=np.median(offsets[far]))
+            )

@@ -161,7 +161,11 @@ def _bilinear(corners: list[Array], across: Array, down: Array) -> Array:
     top_left, top, bottom_left, bottom = corners
     # Corners beyond a tile's edge are arbitrary bits until the caller redoes them.
     with np.errstate(all="ignore"):
-        for start, end, share in ((top_left, top, across), (bottom_left, bottom, across), (top, bottom, down)):
+        for start, end, share in (
+            (top_left, top, across),
+            (bottom_left, bottom, across),
+            (top, bottom, down),
+        ):
             end -= start
             end *= share
             end += start

@@ -1,0 +1,142 @@
+"""What all algorithms share: identity, help, error handling and the counts by status."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterDefinition,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..refraction_plugin.errors import Cancelled, InputError
+from ..refraction_plugin.tables.columns import COLUMNS
+from ..refraction_plugin.tables.status import Status
+from ..refraction_plugin.text import tr, translatable
+from .run import Run
+
+ICONS = Path(__file__).parent.parent / "icons"
+
+
+@dataclass(frozen=True)
+class Group:
+    """A task under which the toolbox lists algorithms."""
+
+    id: str
+    title: str
+    icon: str
+
+
+TERRAIN = Group("terrain", translatable("Refraction from terrain"), "refraction.svg")
+HEIGHTS = Group("heights", translatable("Field book to heights"), "heights.svg")
+HORIZONTAL = Group("horizontal", translatable("Azimuths and distances"), "network.svg")
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass fills in the class attributes, :meth:`parameters` and :meth:`execute`."""
+
+    NAME: ClassVar[str]
+    TITLE: ClassVar[str]
+    GROUP: ClassVar[Group]
+    HELP: ClassVar[tuple[str, ...]]
+    """Paragraphs of plain text."""
+    READS: ClassVar[str] = ""
+    """The names of the input columns that it looks for, separated by spaces."""
+    WRITES: ClassVar[dict[str, str]]
+    """For each output layer, the names of its result columns beside the status and the note."""
+    COUNTS: ClassVar[dict[str, str]] = {}
+    """Numeric outputs beside the counts by status, with their titles."""
+
+    def parameters(self) -> Iterable[QgsProcessingParameterDefinition]:
+        """Return the parameters in the dialog's order."""
+        raise NotImplementedError
+
+    def execute(self, run: Run) -> None:
+        """Do the work, and leave the results in ``run.outputs``."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.NAME
+
+    def displayName(self) -> str:
+        return tr(self.TITLE)
+
+    def groupId(self) -> str:
+        return self.GROUP.id
+
+    def group(self) -> str:
+        return tr(self.GROUP.title)
+
+    def tags(self) -> list[str]:
+        return [self.NAME, *tr("refraction,survey,zenith,levelling,sight line").split(",")]
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / self.GROUP.icon)
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def shortHelpString(self) -> str:
+        parts = [f"<p>{escape(tr(paragraph))}</p>" for paragraph in self.HELP]
+        if self.READS:
+            parts.append(
+                f"<h3>{tr('Columns read, in any letter case')}</h3><p>{self.READS.replace(' ', ', ')}</p>"
+            )
+        for output, names in self.WRITES.items():
+            definition = self.parameterDefinition(output)
+            parts.append(f"<h3>{escape(definition.description() if definition else output)}</h3>")
+            for column in map(COLUMNS.__getitem__, names.split()):
+                unit = f" [{column.unit}]" if column.unit else ""
+                parts.append(f"<p><b>{column.name}</b>{unit}: {escape(tr(column.meaning))}</p>")
+        return "".join(parts)
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        for parameter in self.parameters():
+            self.addParameter(parameter)
+        self.addOutput(QgsProcessingOutputNumber("COUNT", tr("Number of lines")))
+        for status in Status:
+            title = tr("Number of lines with status {status}").format(status=status.label)
+            self.addOutput(QgsProcessingOutputNumber(f"COUNT_{status.name}", title))
+        for name, title in self.COUNTS.items():
+            self.addOutput(QgsProcessingOutputNumber(name, tr(title)))
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        accepted, message = super().checkParameterValues(parameters, context)
+        if accepted:
+            try:
+                Run(self, parameters, context, QgsProcessingFeedback()).check_constants()
+            except InputError as error:
+                return False, str(error)
+        return accepted, message
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+        try:
+            run.check_constants()
+            run.check_destinations()
+            self.execute(run)
+        except InputError as error:
+            raise QgsProcessingException(str(error)) from None
+        except Cancelled:
+            run.monitor.warn(tr("Cancelled. Any output is incomplete."))
+            return {}
+        return run.finish()

@@ -1,0 +1,84 @@
+"""From the DEM parameter to the core's DEM, by whichever reader can serve it."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsRasterLayer
+
+from ...refraction_plugin.errors import InputError
+from ...refraction_plugin.terrain.dem import Dem
+from ...refraction_plugin.terrain.raster import Raster, no_such_band, not_heights
+from ...refraction_plugin.text import tr
+from ..run import Run
+from . import crs, files
+from .provider_raster import ProviderRaster
+
+READER_VARIABLE = "REFRACTION_DEM_READER"
+"""Set this environment variable to ``qgis`` to leave rasterio unused."""
+
+_COLOURS = ("red", "green", "blue", "alpha", "palette")
+
+
+@contextmanager
+def open_dem(run: Run, lines_crs: QgsCoordinateReferenceSystem) -> Iterator[Dem]:
+    """Open the parameters ``DEM``, ``BAND`` and ``Z_FACTOR`` for lines in a CRS."""
+    layer = run.algorithm.parameterAsRasterLayer(run.parameters, "DEM", run.context)
+    if layer is None or not layer.isValid():
+        raise InputError(run.algorithm.invalidRasterError(run.parameters, "DEM"))
+    name, band = files.of_layer(layer).path or layer.name(), run.value("BAND")
+    _check(layer, name, band, run)
+    period = crs.frame(layer.crs(), layer.name()).period
+    to_dem = crs.transform(lines_crs, layer.crs(), run.context.transformContext())
+    raster = _raster(layer, name, band, run)
+    try:
+        yield Dem(raster, to_dem, period, run.value("Z_FACTOR"), run.monitor)
+    finally:
+        raster.release()
+
+
+def _check(layer: QgsRasterLayer, name: str, band: int, run: Run) -> None:
+    provider = layer.dataProvider()
+    if not 1 <= band <= layer.bandCount():
+        raise no_such_band(name, band, layer.bandCount())
+    types = [provider.sourceDataType(number + 1) for number in range(layer.bandCount())]
+    if (
+        types[band - 1] in (Qgis.DataType.ARGB32, Qgis.DataType.ARGB32_Premultiplied)
+        or provider.colorInterpretationName(band).lower() in _COLOURS
+        or types.count(Qgis.DataType.Byte) >= 3
+    ):
+        raise not_heights(name)
+    if provider.xSize() <= 0 or provider.ySize() <= 0:
+        raise InputError(tr("The DEM {name} has no fixed cells. Export it as a GeoTIFF.").format(name=name))
+    if types[band - 1] == Qgis.DataType.Byte and provider.bandScale(band) == 1:
+        run.monitor.warn(tr("The DEM holds only whole numbers from 0 to 255. Is it a hillshade or a photo?"))
+
+
+def _raster(layer: QgsRasterLayer, name: str, band: int, run: Run) -> Raster:
+    # The "additional no data value" of the layer's properties. An open end is NaN.
+    voids = [
+        (
+            -math.inf if math.isnan(void.min()) else void.min(),
+            math.inf if math.isnan(void.max()) else void.max(),
+        )
+        for void in layer.dataProvider().userNoDataValues(band)
+    ]
+    is_file = layer.providerType() == "gdal" and os.path.isfile(layer.source())
+    if is_file and os.environ.get(READER_VARIABLE) != "qgis":
+        try:
+            from ...refraction_plugin.terrain.rasterio_raster import RasterioRaster
+
+            raster = RasterioRaster(layer.source(), band, voids)
+        except (ImportError, InputError):
+            pass  # rasterio is missing, or its GDAL lacks the format: QGIS has opened the file already.
+        else:
+            # QGIS makes up cells for a file that is placed by control points alone.
+            if raster.georeferenced:
+                run.monitor.info(tr("The DEM is read with rasterio."))
+                return raster
+            raster.release()
+    run.monitor.info(tr("The DEM is read through QGIS."))
+    return ProviderRaster(layer, name, band, voids)

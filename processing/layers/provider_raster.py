@@ -1,0 +1,111 @@
+"""DEMs read through QGIS's raster provider, where rasterio is missing or the layer is no file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import Qgis, QgsRasterBlockFeedback, QgsRasterDataProvider, QgsRasterLayer, QgsRectangle
+
+from ...refraction_plugin.arrays import Array
+from ...refraction_plugin.terrain.raster import Raster
+from ...refraction_plugin.text import tr
+
+
+@contextmanager
+def gdal_failures() -> Iterator[list[str]]:
+    """Collect GDAL's failures in this thread, some of which QGIS does not pass on."""
+    failures: list[str] = []
+
+    def collect(level: int, number: int, text: str) -> None:
+        if level >= gdal.CE_Failure:
+            failures.append(text)
+
+    gdal.PushErrorHandler(collect)
+    try:
+        yield failures
+    finally:
+        gdal.PopErrorHandler()
+
+
+class ProviderRaster(Raster):
+    """A band of a layer. Values in the closed ranges ``voids`` count as nodata too."""
+
+    def __init__(
+        self, layer: QgsRasterLayer, name: str, band: int, voids: Sequence[tuple[float, float]]
+    ) -> None:
+        self.name = name
+        self._band, self._voids = band, voids
+        self._provider: QgsRasterDataProvider = layer.dataProvider().clone()
+        geotransform = self._open_unwarped(layer) if layer.providerType() == "gdal" else None
+        self.width, self.height = self._provider.xSize(), self._provider.ySize()
+        extent = self._provider.extent()
+        self._corner = extent.xMinimum(), extent.yMaximum()
+        self._cell = extent.width() / self.width, extent.height() / self.height
+        self.geotransform = geotransform or (
+            self._corner[0],
+            self._cell[0],
+            0,
+            self._corner[1],
+            0,
+            -self._cell[1],
+        )
+        last = self._provider.bandCount()
+        has_mask = last > band and self._provider.colorInterpretationName(last).lower() == "alpha"
+        self._mask_band = last if has_mask else None
+
+    def _open_unwarped(self, layer: QgsRasterLayer) -> Sequence[float] | None:
+        """Return a file's own geotransform.
+
+        QGIS resamples a rotated or south-up file to north-up cells. Such a file is read through a
+        virtual raster that shows QGIS the original cells as if they were north-up.
+        """
+        with gdal_failures():
+            try:
+                dataset = gdal.OpenEx(layer.source(), gdal.OF_RASTER)
+            except RuntimeError:
+                dataset = None
+        geotransform = dataset.GetGeoTransform(can_return_null=True) if dataset else None
+        if geotransform is None:
+            return None
+        if self._band <= dataset.RasterCount:
+            self.unit = dataset.GetRasterBand(self._band).GetUnitType()
+        if geotransform[2] or geotransform[4] or geotransform[1] < 0 or geotransform[5] > 0:
+            upright = gdal.GetDriverByName("VRT").CreateCopy("", dataset)
+            upright.SetGeoTransform((0, 1, 0, dataset.RasterYSize, 0, -1))
+            view = QgsRasterLayer(upright.GetMetadata("xml:VRT")[0], "", "gdal")
+            self._provider = view.dataProvider().clone()
+        return geotransform
+
+    def read(self, row: int, column: int, height: int, width: int) -> Array:
+        (left, top), (across, down) = self._corner, self._cell
+        left, top = left + column * across, top - row * down
+        extent = QgsRectangle(left, top - height * down, left + width * across, top)
+        values = self._block(self._band, extent, width, height)
+        if self._mask_band:
+            values[~(self._block(self._mask_band, extent, width, height) > 0)] = np.nan
+        return self.without(values, self._voids)
+
+    def _block(self, band: int, extent: QgsRectangle, width: int, height: int) -> Array:
+        feedback = QgsRasterBlockFeedback()
+        with gdal_failures() as failures:
+            block: Any = self._provider.block(band, extent, width, height, feedback)
+        failures += feedback.errors()
+        if failures or not block.isValid() or not block.convert(Qgis.DataType.Float64):
+            raise self.unreadable(failures[0] if failures else tr("QGIS returned no data"))
+        values = np.frombuffer(block.data().data(), float).reshape(height, width).copy()
+        if block.hasNoDataValue():
+            nodata = block.noDataValue()
+            with np.errstate(over="ignore"):
+                values[(values == nodata) | (values == float(np.float32(nodata)))] = np.nan
+        elif block.hasNoData():
+            # Without a nodata value the block keeps a bitmap, which Python can only ask cell by cell.
+            values.flat[[cell for cell in range(values.size) if block.isNoData(cell)]] = np.nan
+        return values
+
+    def release(self) -> None:
+        if self._provider.name() == "gdal":
+            self._provider.reloadData()

@@ -1,0 +1,185 @@
+"""Features to arrays: geometries as WKB, attributes as columns, overrides as further columns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from qgis.core import (
+    QgsExpression,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProcessingFeatureSource,
+    QgsProperty,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
+
+from ...refraction_plugin.errors import InputError
+from ...refraction_plugin.geo import lines as geodesics
+from ...refraction_plugin.geo.lines import Lines
+from ...refraction_plugin.tables.columns import COLUMNS
+from ...refraction_plugin.tables.rows import Rows, header_key
+from ...refraction_plugin.text import tr
+from ..parameters import column_of
+from ..run import Run
+from . import crs
+
+BLOCK = 2_000
+"""Features handled between two looks at the cancel button."""
+_KEPT_UP_TO = 50_000
+"""Up to this many features stay in memory. More are read a second time for writing."""
+_QT_TYPES = {QVariant, QDate, QDateTime, QTime}
+
+
+def features_of(run: Run, name: str, source: QgsProcessingFeatureSource) -> Iterator[QgsFeature]:
+    """Iterate without QGIS's validity check, which would end the run at a zero-length line."""
+    request = QgsFeatureRequest()
+    if getattr(run.parameters[name], "selectedFeaturesOnly", False):
+        request.addOrderBy("$id")  # a selection has no order of its own
+    return source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
+
+
+def plain(values: Sequence[Any]) -> Sequence[object]:
+    """Replace NULL by None, and Qt's dates and times by ISO text."""
+    if _QT_TYPES.isdisjoint(map(type, values)):
+        return values
+    return [_plain(value) if type(value) in _QT_TYPES else value for value in values]
+
+
+def _plain(value: Any) -> object:
+    if value.isNull():
+        return None
+    if isinstance(value, QVariant):
+        return value.value()
+    return value.toString(Qt.DateFormat.ISODateWithMs).replace(".000", "")
+
+
+class _Override:
+    """A data-defined override, evaluated feature by feature."""
+
+    def __init__(
+        self, run: Run, name: str, override: QgsProperty, source: QgsProcessingFeatureSource
+    ) -> None:
+        self._context = run.algorithm.createExpressionContext(run.parameters, run.context, source)
+        self._context.setFields(source.fields())
+        self._override = override
+        self._expression = QgsExpression(override.asExpression())
+        named = self._expression.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES}
+        missing = sorted(column for column in named if source.fields().lookupField(column) < 0)
+        if self._expression.hasParserError():
+            text = tr("The override of {name} is no valid expression: {cause}")
+            raise InputError(text.format(name=name, cause=self._expression.parserErrorString().strip()))
+        if missing:
+            text = tr("The override of {name} uses the column “{column}”, which the lines do not have.")
+            raise InputError(text.format(name=name, column=missing[0]))
+        self._expression.prepare(self._context)
+
+    def __call__(self, feature: QgsFeature) -> object:
+        self._context.setFeature(feature)
+        value = self._expression.evaluate(self._context)
+        if self._expression.hasEvalError():
+            return self._expression.evalErrorString()
+        transformer = self._override.transformer()
+        return transformer.transform(self._context, value) if transformer else value
+
+
+@dataclass
+class Batch:
+    """Consecutive features of the input, as the core sees them."""
+
+    lines: Lines
+    rows: Rows
+    ids: list[int]
+    fids: Sequence[object]
+    """The values of a column called fid, which a GeoPackage would take for its key."""
+    last: bool
+    kept: list[tuple[QgsFeature, list[Any]]] = field(default_factory=list)
+
+
+class LineSource:
+    """The parameter ``INPUT``."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self.source = run.source("INPUT")
+        self.crs = self.source.sourceCrs()
+        self.total = max(self.source.featureCount(), 1)
+        self._frame = crs.frame(self.crs, self.source.sourceName())
+        self._keep = 0 <= self.source.featureCount() <= _KEPT_UP_TO
+        self._curved = QgsWkbTypes.isCurvedType(self.source.wkbType())
+        self._again: Iterator[QgsFeature] | None = None
+        wanted = {*COLUMNS, "fid"}
+        names = self.source.fields().names()
+        self._wanted = {name: at for at, name in enumerate(names) if header_key(name) in wanted}
+        self._overrides = {}
+        for definition in run.algorithm.parameterDefinitions():
+            override = run.override(definition.name())
+            if override is not None:
+                column = str(column_of(definition))
+                self._overrides[column] = _Override(run, definition.name(), override, self.source)
+
+    def batches(self, size: int | None, share: float) -> Iterator[Batch]:
+        """Yield batches of ``size`` features, or one of all. Reading takes ``share`` of the progress bar."""
+        features = features_of(self._run, "INPUT", self.source)
+        ahead = list(islice(features, BLOCK))
+        while True:
+            expected = min(size or self.total, self.total)
+            self._run.monitor.stage(share * expected / self.total)
+            batch, ahead = self._read(ahead, features, size, expected)
+            yield batch
+            if batch.last:
+                return
+            del batch
+
+    def _read(
+        self, block: list[QgsFeature], features: Iterator[QgsFeature], size: int | None, expected: int
+    ) -> tuple[Batch, list[QgsFeature]]:
+        blobs: list[bytes] = []
+        ids: list[int] = []
+        kept: list[tuple[QgsFeature, list[Any]]] = []
+        table: dict[str, list[object]] = {name: [] for name in self._wanted}
+        overrides: dict[str, list[object]] = {name: [] for name in self._overrides}
+        while block and (size is None or len(blobs) < size):
+            self._run.monitor.progress(len(blobs) / expected)
+            geometries = map(QgsFeature.geometry, block)
+            blobs += [
+                g.asWkb().data() for g in (map(_straightened, geometries) if self._curved else geometries)
+            ]
+            attributes = list(map(QgsFeature.attributes, block)) if self._keep or table else []
+            for name, at in self._wanted.items():
+                table[name] += plain([values[at] for values in attributes])
+            for name, override in self._overrides.items():
+                overrides[name] += plain(list(map(override, block)))
+            if self._keep:
+                kept += zip(block, attributes)
+            else:
+                ids += map(QgsFeature.id, block)
+            block = list(islice(features, BLOCK))
+        fids = next((table.pop(name) for name in list(table) if name.lower() == "fid"), [])
+        rows = Rows(len(blobs), table, self._run.monitor, overrides)
+        return Batch(geodesics.read(blobs, self._frame, rows), rows, ids, fids, not block, kept), block
+
+    def features(self, batch: Batch) -> Iterator[list[tuple[QgsFeature, list[Any]]]]:
+        """Yield a batch's features with their attributes, a block at a time."""
+        for start in range(0, batch.rows.count, BLOCK):
+            if self._keep:
+                yield batch.kept[start : start + BLOCK]
+                continue
+            if self._again is None:
+                self._again = features_of(self._run, "INPUT", self.source)
+            ids = batch.ids[start : start + BLOCK]
+            block = list(islice(self._again, len(ids)))
+            if list(map(QgsFeature.id, block)) != ids:
+                text = tr(
+                    "The layer “{name}” changed, or changed its order, during the run. Export a copy of it."
+                )
+                raise InputError(text.format(name=self.source.sourceName()))
+            yield list(zip(block, map(QgsFeature.attributes, block)))
+
+
+def _straightened(geometry: QgsGeometry) -> QgsGeometry:
+    return geometry if geometry.isNull() else QgsGeometry(geometry.constGet().segmentize())

@@ -1,0 +1,154 @@
+"""Parameter definitions, and the sets of them that several algorithms share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBand,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
+    QgsPropertyDefinition,
+)
+
+from ..refraction_plugin.jobs.corrections import Settings
+from ..refraction_plugin.tables.columns import COLUMNS
+from ..refraction_plugin.text import tr
+
+Parameter = QgsProcessingParameterDefinition
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+TABLE = QgsProcessing.SourceType.TypeVector
+
+
+def advanced(*parameters: Parameter) -> list[Parameter]:
+    """Put parameters under Advanced."""
+    for parameter in parameters:
+        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+    return list(parameters)
+
+
+def number(name: str, title: str, column: str, default: float | None = None, decimals: int = 4) -> Parameter:
+    """A constant with the unit, help and plausible range of ``column``. Without a default it is optional."""
+    unit = COLUMNS[column].unit
+    parameter = QgsProcessingParameterNumber(
+        name,
+        f"{title} [{unit}]" if unit else title,
+        QgsProcessingParameterNumber.Type.Double,
+        default,
+        optional=default is None,
+    )
+    parameter.setMetadata({"widget_wrapper": {"decimals": decimals}, "column": column})
+    parameter.setHelp(tr(COLUMNS[column].meaning))
+    return parameter
+
+
+def per_line(name: str, title: str, column: str, default: float | None = None) -> Parameter:
+    """A constant that ``column`` beats, and that can be data-defined."""
+    parameter = number(name, title, column, default)
+    parameter.setIsDynamic(True)
+    parameter.setDynamicLayerParameterName("INPUT")
+    parameter.setDynamicPropertyDefinition(
+        QgsPropertyDefinition(name, title, QgsPropertyDefinition.StandardPropertyTemplate.Double)
+    )
+    text = tr("{meaning}. An override beats the column {column}, and the column beats this constant.")
+    parameter.setHelp(text.format(meaning=parameter.help(), column=column))
+    return parameter
+
+
+def column_of(parameter: Parameter) -> str | None:
+    """Return the column that a numeric parameter stands for."""
+    return parameter.metadata().get("column")
+
+
+def choice(name: str, title: str, options: Sequence[str], default: int | None = 0) -> Parameter:
+    """One of several options. Saved models hold the index, so new options go last."""
+    return QgsProcessingParameterEnum(name, title, list(options), defaultValue=default)
+
+
+def lines() -> Parameter:
+    """The sight lines."""
+    return QgsProcessingParameterFeatureSource(
+        "INPUT", tr("Sight lines, from instrument A to target B"), [LINES]
+    )
+
+
+def sink(name: str, title: str, kind: QgsProcessing.SourceType = LINES, optional: bool = False) -> Parameter:
+    """An output layer."""
+    return QgsProcessingParameterFeatureSink(name, title, kind, optional=optional)
+
+
+def report(title: str) -> Parameter:
+    """An HTML report, which may be skipped."""
+    return QgsProcessingParameterFileDestination("REPORT", title, tr("HTML files (*.html)"), optional=True)
+
+
+def dem() -> Parameter:
+    """The DEM."""
+    return QgsProcessingParameterRasterLayer("DEM", tr("Elevation model (DEM)"))
+
+
+def c_anom() -> Parameter:
+    """The anomalous gradient."""
+    return per_line("C", tr("Gradient c: about −0.4 in sunshine, +0.3 in an inversion"), "c_anom", Settings.c)
+
+
+def k_ref() -> Parameter:
+    """The coefficient against which one-way corrections are given."""
+    return number("K_REF", tr("k that your one-way heights were computed with"), "k", Settings.k_ref)
+
+
+def heights_above_marks(default: float | None = Settings.height_a) -> list[Parameter]:
+    """Instrument and target height."""
+    return [
+        per_line("HEIGHT_A", tr("Instrument height above mark A"), "height_a", default),
+        per_line("HEIGHT_B", tr("Target height above mark B"), "height_b", default),
+    ]
+
+
+def weather() -> list[Parameter]:
+    """Temperature and pressure at A."""
+    return [
+        per_line("TEMPERATURE", tr("Air temperature at A"), "temp_a"),
+        per_line("PRESSURE", tr("Air pressure at A"), "pres_a"),
+    ]
+
+
+def use_z() -> Parameter:
+    """Whether the geometry gives the marks' heights."""
+    return QgsProcessingParameterBoolean("USE_Z", tr("Z values are the heights of the marks [m]"), False)
+
+
+def terrain_details() -> list[Parameter]:
+    """What every algorithm with a DEM has under Advanced."""
+    return advanced(
+        *weather(),
+        use_z(),
+        QgsProcessingParameterBand("BAND", tr("DEM band"), 1, "DEM", optional=True),
+        number("Z_FACTOR", tr("DEM Z factor: 1 for metres, 0.3048 for feet"), "z_factor", 1.0, decimals=8),
+        number("DEM_SD", tr("Standard deviation of the DEM"), "dem_sd", Settings.dem_sd),
+    )
+
+
+def corrections_inputs() -> list[Parameter]:
+    """The inputs of ``corrections``, which ``profiles`` takes too."""
+    models = [tr("Integrated along the ray"), tr("Maslich, station values"), tr("Maslich, series")]
+    return [
+        lines(),
+        dem(),
+        *heights_above_marks(),
+        c_anom(),
+        *terrain_details(),
+        *advanced(
+            number("C_SD", tr("Standard deviation of c"), "c_sd", Settings.c_sd),
+            k_ref(),
+            choice("MODEL", tr("Model"), models),
+        ),
+    ]

@@ -1,0 +1,46 @@
+"""The plugin object, which registers the provider and the translations."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
+
+from ..refraction_plugin.text import set_translator
+from .provider import Provider
+
+TRANSLATIONS = Path(__file__).parent.parent / "i18n"
+CONTEXT = "SightlineRefraction"
+
+
+def _translate(text: str) -> str:
+    # PyQt takes a str only if it is ASCII, and the messages are not.
+    return QCoreApplication.translate(CONTEXT.encode(), text.encode())
+
+
+class Plugin:
+    """What QGIS calls to start and stop the plugin."""
+
+    def __init__(self) -> None:
+        self._provider: Provider | None = None
+        self._translator = QTranslator()
+
+    def initProcessing(self) -> None:
+        if self._provider is not None:
+            return
+        if self._translator.load(QLocale(QgsApplication.locale()), "refraction", "_", str(TRANSLATIONS)):
+            QCoreApplication.installTranslator(self._translator)
+            set_translator(_translate)
+        self._provider = Provider()
+        QgsApplication.processingRegistry().addProvider(self._provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+
+    def unload(self) -> None:
+        if self._provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self._provider)
+            self._provider = None
+        QCoreApplication.removeTranslator(self._translator)
+        set_translator(str)

@@ -1,0 +1,35 @@
+"""The Processing provider ``refraction``."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..refraction_plugin import __version__
+from .algorithm import ICONS
+from .algorithms.corrections import Corrections
+
+ALGORITHMS = (Corrections,)
+
+
+class Provider(QgsProcessingProvider):
+    """Lists the algorithms in the toolbox."""
+
+    def id(self) -> str:
+        return "refraction"
+
+    def name(self) -> str:
+        return "Sightline Refraction"
+
+    def versionInfo(self) -> str:
+        return __version__
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / "refraction.svg")
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,124 @@
+"""One run of an algorithm: its parameter values, its log and its outputs."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import Counter
+from typing import Any, TypeVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+    QgsProcessingParameters,
+    QgsProperty,
+)
+from qgis.PyQt.QtCore import QVariant
+
+from ..refraction_plugin.errors import InputError
+from ..refraction_plugin.tables.columns import COLUMNS
+from ..refraction_plugin.tables.status import Status
+from ..refraction_plugin.text import tr
+from .feedback import FeedbackMonitor
+from .layers import files
+from .parameters import column_of
+
+Settings = TypeVar("Settings")
+
+
+class Run:
+    """Holds all state of a run, so that none sits on the algorithm."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.monitor = FeedbackMonitor(feedback)
+        self.outputs: dict[str, Any] = {}
+        self.statuses: Counter[str] = Counter()
+
+    def given(self, name: str) -> bool:
+        """Tell whether a parameter has a value, its default included."""
+        value = self.parameters.get(name)
+        if value is None or isinstance(value, QVariant) or value == "":
+            return self.algorithm.parameterDefinition(name).defaultValue() is not None
+        return True
+
+    def override(self, name: str) -> QgsProperty | None:
+        """Return a parameter's data-defined override, if it has one."""
+        dynamic = self.algorithm.parameterDefinition(name).isDynamic()
+        if dynamic and QgsProcessingParameters.isDynamic(self.parameters, name):
+            return self.parameters[name] if self.parameters[name].isActive() else None
+        return None
+
+    def value(self, name: str) -> Any:
+        """Return a parameter's constant, or None. An override hides the constant, leaving the default."""
+        definition = self.algorithm.parameterDefinition(name)
+        if definition.isDynamic() and QgsProcessingParameters.isDynamic(self.parameters, name):
+            return definition.defaultValue()
+        if not self.given(name):
+            return None
+        read = {
+            "number": self.algorithm.parameterAsDouble,
+            "distance": self.algorithm.parameterAsDouble,
+            "band": self.algorithm.parameterAsInt,
+            "enum": self.algorithm.parameterAsEnum,
+            "boolean": self.algorithm.parameterAsBoolean,
+            "crs": self.algorithm.parameterAsCrs,
+        }.get(definition.type(), self.algorithm.parameterAsString)
+        return read(self.parameters, name, self.context)
+
+    def settings(self, kind: type[Settings]) -> Settings:
+        """Fill a job's settings from the parameters of the same names, in upper case."""
+        names = (field.name for field in dataclasses.fields(kind))  # type: ignore[arg-type]
+        values = {
+            name: self.value(name.upper()) for name in names if self.algorithm.parameterDefinition(name)
+        }
+        return kind(**{name: value for name, value in values.items() if value is not None})
+
+    def source(self, name: str) -> QgsProcessingFeatureSource:
+        """Return a feature source, which honours "selected features only"."""
+        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+        if source is None:
+            raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
+        return source
+
+    def check_constants(self) -> None:
+        """Stop at an implausible constant, before any feature is read."""
+        for definition in self.algorithm.parameterDefinitions():
+            name = column_of(definition)
+            value = self.value(definition.name()) if name else None
+            if name and value is not None and not COLUMNS[name].accepts(value):
+                problem = COLUMNS[name].complaint(value, definition.name())
+                raise InputError(f"{definition.description()}: {problem}.")
+
+    def check_destinations(self) -> None:
+        """Stop if an output would overwrite an input, or another output."""
+        taken = []
+        for definition in self.algorithm.parameterDefinitions():
+            name = definition.name()
+            if definition.type() in ("source", "raster") and self.given(name):
+                layer = files.layer_of(self.parameters[name], self.context)
+                taken.append((files.of_layer(layer), definition))
+        for definition in self.algorithm.destinationParameterDefinitions():
+            place = files.of_destination(self.parameters.get(definition.name()), self.context)
+            for other, owner in taken:
+                if place.overwrites(other):
+                    text = tr("Writing {path} would overwrite “{other}”. Choose another file or layer name.")
+                    raise InputError(text.format(path=place.path, other=owner.description()))
+            taken.append((place, definition))
+
+    def finish(self) -> dict[str, Any]:
+        """End the log with the counts by status, and return all outputs."""
+        counts = {status: self.statuses[status.label] for status in Status}
+        total = sum(counts.values())
+        summary = ", ".join(f"{count} {status.label}" for status, count in counts.items() if count)
+        text = tr("{total} lines: {summary}").format(total=total, summary=summary or tr("the input is empty"))
+        self.monitor.show(text, warning=counts[Status.OK] < total or not total)
+        self.monitor.complete()
+        return {**self.outputs, "COUNT": total, **{f"COUNT_{s.name}": count for s, count in counts.items()}}

@@ -1,0 +1,166 @@
+"""How result layers look when QGIS loads them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Callable
+
+from qgis.core import (
+    QgsGraduatedSymbolRenderer,
+    QgsLineSymbol,
+    QgsMapLayer,
+    QgsMarkerLineSymbolLayer,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsRendererRange,
+    QgsRuleBasedRenderer,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+
+from ..refraction_plugin.tables.columns import COLUMNS
+from ..refraction_plugin.text import tr
+
+Style = Callable[[QgsVectorLayer], None]
+
+_GRADES = ("#41b6c4", "#2c7fb8", "#5e3c99", "#e08214")
+_RED, _GREY = "#d7191c", "#555555"
+
+
+def _arrow(colour: str, width: float, dashes: str = "solid") -> QgsLineSymbol:
+    """A line with an arrowhead. It lies a little to the right, so that both directions of a pair show."""
+    offset = 0.2 + width / 2
+    symbol = QgsLineSymbol.createSimple(
+        {
+            "color": colour,
+            "width": str(width),
+            "line_style": dashes,
+            "offset": str(offset),
+            "capstyle": "flat",
+        }
+    )
+    head = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint", "offset": str(offset)})
+    marker = {
+        "name": "filled_arrowhead",
+        "color": colour,
+        "outline_style": "no",
+        "size": str(3.5 + 2 * width),
+    }
+    head.setSubSymbol(QgsMarkerSymbol.createSimple(marker))
+    symbol.appendSymbolLayer(head)
+    return symbol
+
+
+@dataclass(frozen=True)
+class Graded:
+    """Lines in four classes of a column's absolute value, and those without a result by their status."""
+
+    column: str | None = None
+    breaks: tuple[float, ...] = ()
+
+    def __call__(self, layer: QgsVectorLayer) -> None:
+        rules = []
+        if layer.fields().lookupField("outlier") >= 0 and self.column == "w_test":
+            rules.append(('"outlier" = 1', tr("outlier"), _arrow(_RED, 1.2)))
+        rules += self._grades()
+        statuses = [
+            ("'ok'", tr("ok"), _arrow(_GRADES[1], 0.5)),
+            ("'blocked'", tr("blocked"), _arrow(_RED, 0.6, "dash")),
+            ("'no_dem'", tr("not covered by the DEM"), _arrow(_GREY, 0.6, "dot")),
+            ("'bad_value', 'bad_geometry'", tr("bad value or geometry"), _arrow("#000000", 0.6, "dash dot")),
+        ]
+        if self.column is None:
+            rules += [(f'"ray_status" IN ({names})', *rest) for names, *rest in statuses[::3]]
+        else:
+            without = f'"{self.column}" IS NULL AND "ray_status" IN'
+            rules += [(f"{without} ({names})", *rest) for names, *rest in statuses[1:]]
+            halo = QgsLineSymbol.createSimple({"color": "255,221,0,170", "width": "2.6", "capstyle": "flat"})
+            rules.insert(0, ("\"ray_status\" = 'grazing'", tr("grazing"), halo))
+            rules.append((f"{without} ('ok', 'grazing')", tr("no value"), _arrow("#999999", 0.4)))
+        root = QgsRuleBasedRenderer.Rule(None)
+        for expression, label, symbol in rules:
+            root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label))
+        layer.setRenderer(QgsRuleBasedRenderer(root))
+
+    def _grades(self) -> list[tuple[str, str, QgsLineSymbol]]:
+        if self.column is None:
+            return []
+        size, unit = f'abs("{self.column}")', COLUMNS[self.column].unit
+        scale, unit = (1000, "mm") if unit == "m" and self.breaks[0] < 1 else (1, unit)
+        rules = []
+        for grade, (low, high) in enumerate(zip((0, *self.breaks), (*self.breaks, None))):
+            expression = f"{size} >= {low}" + (f" AND {size} < {high}" if high else "")
+            span = f"{low * scale:g} – {high * scale:g}" if high else f"≥ {low * scale:g}"
+            rules.append(
+                (
+                    expression,
+                    f"|{self.column}| {span} {unit}".strip(),
+                    _arrow(_GRADES[grade], 0.4 + 0.25 * grade),
+                )
+            )
+        return rules
+
+
+def stations(layer: QgsVectorLayer) -> None:
+    """Triangles labelled with name and height."""
+    layer.renderer().setSymbol(
+        QgsMarkerSymbol.createSimple({"name": "triangle", "color": "#ffffff", "size": "3.2"})
+    )
+    text = QgsTextFormat()
+    text.setSize(8)
+    text.buffer().setEnabled(True)
+    labels = QgsPalLayerSettings()
+    labels.fieldName, labels.isExpression = 'concat("id", \'\\n\' || format_number("height", 3))', True
+    labels.dist = 2
+    labels.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+    layer.setLabelsEnabled(True)
+
+
+def samples(layer: QgsVectorLayer) -> None:
+    """Points by the ray's clearance."""
+    classes = [(-1e5, 0.1, _RED, "< 0.1 m"), (0.1, 5, _GRADES[3], "0.1 – 5 m")]
+    classes += [(5, 70, _GRADES[1], "5 – 70 m"), (70, 1e5, _GRADES[0], "≥ 70 m")]
+    ranges = [
+        QgsRendererRange(
+            low,
+            high,
+            QgsMarkerSymbol.createSimple({"color": colour, "outline_style": "no", "size": "1.2"}),
+            label,
+        )
+        for low, high, colour, label in classes
+    ]
+    layer.setRenderer(QgsGraduatedSymbolRenderer("clearance", ranges))
+
+
+class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, style: Style | None) -> None:
+        super().__init__()
+        self._style = style
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        if not isinstance(layer, QgsVectorLayer):
+            return
+        for at, field in enumerate(layer.fields()):
+            if field.name() in COLUMNS and not field.alias():
+                layer.setFieldAlias(at, f"{field.name()}: {COLUMNS[field.name()].alias}")
+        if self._style and layer.isSpatial():
+            self._style(layer)
+            layer.triggerRepaint()
+
+
+_alive: list[_PostProcessor] = []
+"""QGIS replaces a post-processor by its base class once Python drops it, so they are held here."""
+
+
+def style_on_load(context: QgsProcessingContext, layer_id: str, style: Style | None) -> None:
+    """Have a layer styled and its columns given aliases, if the user asked to load it."""
+    if context.willLoadLayerOnCompletion(layer_id):
+        _alive.append(_PostProcessor(style))
+        context.layerToLoadOnCompletionDetails(layer_id).setPostProcessor(_alive[-1])
