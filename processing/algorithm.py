@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
     QgsProcessingParameterDefinition,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -22,6 +23,7 @@ from ..refraction_plugin.errors import Cancelled, InputError
 from ..refraction_plugin.tables.columns import COLUMNS
 from ..refraction_plugin.tables.status import Status
 from ..refraction_plugin.text import tr, translatable
+from .layers import files
 from .run import Run
 
 ICONS = Path(__file__).parent.parent / "icons"
@@ -53,6 +55,8 @@ class Algorithm(QgsProcessingAlgorithm):
     """The names of the input columns that it looks for, separated by spaces."""
     WRITES: ClassVar[dict[str, str]]
     """For each output layer, the names of its result columns beside the status and the note."""
+    TABLES: ClassVar[Collection[str]] = ()
+    """The parameters that are read as sheets."""
     COUNTS: ClassVar[dict[str, str]] = {}
     """Numeric outputs beside the counts by status, with their titles."""
 
@@ -91,9 +95,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def shortHelpString(self) -> str:
         parts = [f"<p>{escape(tr(paragraph))}</p>" for paragraph in self.HELP]
         if self.READS:
-            parts.append(
-                f"<h3>{tr('Columns read, in any letter case')}</h3><p>{self.READS.replace(' ', ', ')}</p>"
-            )
+            parts.append(f"<h3>{tr('Columns read, in any letter case')}</h3><p>{self.READS.replace(' ', ', ')}</p>")
         for output, names in self.WRITES.items():
             definition = self.parameterDefinition(output)
             parts.append(f"<h3>{escape(definition.description() if definition else output)}</h3>")
@@ -112,10 +114,11 @@ class Algorithm(QgsProcessingAlgorithm):
         for name, title in self.COUNTS.items():
             self.addOutput(QgsProcessingOutputNumber(name, tr(title)))
 
-    def checkParameterValues(
-        self, parameters: dict[str, Any], context: QgsProcessingContext
-    ) -> tuple[bool, str]:
-        accepted, message = super().checkParameterValues(parameters, context)
+    def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
+        # Text files that QGIS cannot open are read by the plugin, so a blank table stands in for them here.
+        blank = QgsVectorLayer("None", "", "memory")
+        tables = [name for name in self.TABLES if files.unloadable_text(parameters.get(name), context)]
+        accepted, message = super().checkParameterValues({**parameters, **dict.fromkeys(tables, blank)}, context)
         if accepted:
             try:
                 Run(self, parameters, context, QgsProcessingFeedback()).check_constants()
@@ -124,10 +127,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return accepted, message
 
     def processAlgorithm(
-        self,
-        parameters: dict[str, Any],
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback | None,
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
         try:

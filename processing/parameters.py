@@ -8,21 +8,24 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBand,
     QgsProcessingParameterBoolean,
-    QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
     QgsPropertyDefinition,
 )
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ..refraction_plugin.fieldbook.roles import Role
 from ..refraction_plugin.jobs.corrections import Settings
 from ..refraction_plugin.tables.columns import COLUMNS
+from ..refraction_plugin.tables.observed import AngleSettings
 from ..refraction_plugin.text import tr
 
-Parameter = QgsProcessingParameterDefinition
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 TABLE = QgsProcessing.SourceType.TypeVector
@@ -75,9 +78,7 @@ def choice(name: str, title: str, options: Sequence[str], default: int | None = 
 
 def lines() -> Parameter:
     """The sight lines."""
-    return QgsProcessingParameterFeatureSource(
-        "INPUT", tr("Sight lines, from instrument A to target B"), [LINES]
-    )
+    return QgsProcessingParameterFeatureSource("INPUT", tr("Sight lines, from instrument A to target B"), [LINES])
 
 
 def sink(name: str, title: str, kind: QgsProcessing.SourceType = LINES, optional: bool = False) -> Parameter:
@@ -152,3 +153,37 @@ def corrections_inputs() -> list[Parameter]:
             choice("MODEL", tr("Model"), models),
         ),
     ]
+
+
+def angle_details() -> list[Parameter]:
+    """What every algorithm that turns zenith angles into heights has under Advanced."""
+    heights = heights_above_marks(None)
+    for parameter in heights:
+        parameter.setHelp(tr("Used only if the lines have no such column. An empty cell is a bad value."))
+    return advanced(*heights, use_z())
+
+
+def constant_k() -> Parameter:
+    """The coefficient for rows without one of their own."""
+    return number("K", tr("Refraction coefficient k, where there is no k_a"), "k", AngleSettings.k)
+
+
+def table(name: str, title: str, optional: bool = False) -> Parameter:
+    """A layer or table, of which only the attributes may matter."""
+    return QgsProcessingParameterFeatureSource(name, title, [TABLE], optional=optional)
+
+
+def field_choice(role: Role, table_name: str, prefix: str = "") -> Parameter:
+    """The choice of a table's column for a role."""
+    title = f"{prefix}: {role.label}" if prefix else role.label
+    parameter = QgsProcessingParameterField(role.setting.upper(), title, None, table_name, optional=True)
+    parameter.setHelp(
+        tr("If left empty, a column with one of these names: {names}.").format(names=", ".join(role.names({})))
+    )
+    return parameter
+
+
+def encoding() -> Parameter:
+    """The code page of text files that are not Unicode."""
+    title = tr("Text encoding of CSV files that are not Unicode, such as windows-1251")
+    return QgsProcessingParameterString("ENCODING", title, optional=True)

@@ -37,9 +37,7 @@ def annotate(
         if sink is None:
             replaced = [name for name in fields.names() if header_key(name) in results]
             if replaced:
-                run.monitor.info(
-                    tr("Results replace the columns {names}.").format(names=listed(replaced, 99))
-                )
+                run.monitor.info(tr("Results replace the columns {names}.").format(names=listed(replaced, 99)))
             keyed = batch.last and _rising(batch.fids)
             carried = [fields.at(at) for at in kept]
             sink = Sink(run, "OUTPUT", results, source.source.wkbType(), source.crs, carried, keyed)
@@ -64,19 +62,33 @@ def annotate_over_dem(run: Run, job: Any, style: Style) -> None:
         annotate(run, source, compute, style, BATCH)
 
 
+def annotate_whole(
+    run: Run, source: LineSource, job: Any, style: Style, columns_of: Callable[[Any], Results] = dict, *more: Any
+) -> Any:
+    """Run a job module that needs all lines at once, and return its result.
+
+    ``columns_of`` picks the lines' columns from the result. ``more`` are the job's further inputs.
+    """
+    settings, found = run.settings(job.Settings), []
+
+    def compute(batch: Batch) -> Results:
+        found.append(job.run(batch.lines, batch.rows, *more, settings))
+        return columns_of(found[0])
+
+    annotate(run, source, compute, style)
+    run.monitor.stage(1)
+    return found[0]
+
+
 def _rising(keys: Sequence[Any]) -> bool:
     return set(map(type, keys)) <= {int} and all(a < b for a, b in zip([-1, *keys], keys))
 
 
-def _write(
-    run: Run, sink: Sink, source: LineSource, batch: Batch, results: Results, kept: list[int] | None
-) -> None:
+def _write(run: Run, sink: Sink, source: LineSource, batch: Batch, results: Results, kept: list[int] | None) -> None:
     done = 0
     for block in source.features(batch):
         run.monitor.progress(done / batch.rows.count)
         for (feature, attributes), record in zip(block, records(results, slice(done, done + len(block)))):
-            feature.setAttributes(
-                [*(attributes if kept is None else [attributes[at] for at in kept]), *record]
-            )
+            feature.setAttributes([*(attributes if kept is None else [attributes[at] for at in kept]), *record])
         sink.add([feature for feature, _ in block])
         done += len(block)

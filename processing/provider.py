@@ -7,9 +7,13 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..refraction_plugin import __version__
 from .algorithm import ICONS
+from .algorithms.basis import Basis
+from .algorithms.controlshift import ControlShift
 from .algorithms.corrections import Corrections
+from .algorithms.heights import Heights
+from .algorithms.sightlines import Sightlines
 
-ALGORITHMS = (Corrections,)
+ALGORITHMS = (Corrections, Sightlines, Heights, Basis, ControlShift)
 
 
 class Provider(QgsProcessingProvider):

@@ -76,9 +76,7 @@ class Run:
     def settings(self, kind: type[Settings]) -> Settings:
         """Fill a job's settings from the parameters of the same names, in upper case."""
         names = (field.name for field in dataclasses.fields(kind))  # type: ignore[arg-type]
-        values = {
-            name: self.value(name.upper()) for name in names if self.algorithm.parameterDefinition(name)
-        }
+        values = {name: self.value(name.upper()) for name in names if self.algorithm.parameterDefinition(name)}
         return kind(**{name: value for name, value in values.items() if value is not None})
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
@@ -103,8 +101,7 @@ class Run:
         for definition in self.algorithm.parameterDefinitions():
             name = definition.name()
             if definition.type() in ("source", "raster") and self.given(name):
-                layer = files.layer_of(self.parameters[name], self.context)
-                taken.append((files.of_layer(layer), definition))
+                taken.append((files.of_input(self.parameters[name], self.context), definition))
         for definition in self.algorithm.destinationParameterDefinitions():
             place = files.of_destination(self.parameters.get(definition.name()), self.context)
             for other, owner in taken:

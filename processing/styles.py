@@ -26,6 +26,8 @@ from ..refraction_plugin.tables.columns import COLUMNS
 from ..refraction_plugin.text import tr
 
 Style = Callable[[QgsVectorLayer], None]
+Rule = tuple[str, str, QgsLineSymbol]
+"""A filter, its label in the legend, and a symbol."""
 
 _GRADES = ("#41b6c4", "#2c7fb8", "#5e3c99", "#e08214")
 _RED, _GREY = "#d7191c", "#555555"
@@ -35,21 +37,10 @@ def _arrow(colour: str, width: float, dashes: str = "solid") -> QgsLineSymbol:
     """A line with an arrowhead. It lies a little to the right, so that both directions of a pair show."""
     offset = 0.2 + width / 2
     symbol = QgsLineSymbol.createSimple(
-        {
-            "color": colour,
-            "width": str(width),
-            "line_style": dashes,
-            "offset": str(offset),
-            "capstyle": "flat",
-        }
+        {"color": colour, "width": str(width), "line_style": dashes, "offset": str(offset), "capstyle": "flat"}
     )
     head = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint", "offset": str(offset)})
-    marker = {
-        "name": "filled_arrowhead",
-        "color": colour,
-        "outline_style": "no",
-        "size": str(3.5 + 2 * width),
-    }
+    marker = {"name": "filled_arrowhead", "color": colour, "outline_style": "no", "size": str(3.5 + 2 * width)}
     head.setSubSymbol(QgsMarkerSymbol.createSimple(marker))
     symbol.appendSymbolLayer(head)
     return symbol
@@ -59,57 +50,60 @@ def _arrow(colour: str, width: float, dashes: str = "solid") -> QgsLineSymbol:
 class Graded:
     """Lines in four classes of a column's absolute value, and those without a result by their status."""
 
-    column: str | None = None
-    breaks: tuple[float, ...] = ()
+    column: str
+    breaks: tuple[float, float, float]
+    outliers: bool = False
+    """Whether the layer has a column ``outlier``, whose lines are to stand out."""
 
     def __call__(self, layer: QgsVectorLayer) -> None:
-        rules = []
-        if layer.fields().lookupField("outlier") >= 0 and self.column == "w_test":
-            rules.append(('"outlier" = 1', tr("outlier"), _arrow(_RED, 1.2)))
-        rules += self._grades()
-        statuses = [
-            ("'ok'", tr("ok"), _arrow(_GRADES[1], 0.5)),
-            ("'blocked'", tr("blocked"), _arrow(_RED, 0.6, "dash")),
-            ("'no_dem'", tr("not covered by the DEM"), _arrow(_GREY, 0.6, "dot")),
-            ("'bad_value', 'bad_geometry'", tr("bad value or geometry"), _arrow("#000000", 0.6, "dash dot")),
+        halo = QgsLineSymbol.createSimple({"color": "255,221,0,170", "width": "2.6", "capstyle": "flat"})
+        rules = [(_status("grazing"), tr("grazing"), halo), *self._grades()]
+        without = f'"{self.column}" IS NULL AND '
+        rules += [
+            (without + _status("blocked"), tr("blocked"), _arrow(_RED, 0.6, "dash")),
+            (without + _status("no_dem"), tr("not covered by the DEM"), _arrow(_GREY, 0.6, "dot")),
+            (without + _status("ok", "grazing"), tr("no value"), _arrow("#999999", 0.4)),
+            _bad(),
         ]
-        if self.column is None:
-            rules += [(f'"ray_status" IN ({names})', *rest) for names, *rest in statuses[::3]]
-        else:
-            without = f'"{self.column}" IS NULL AND "ray_status" IN'
-            rules += [(f"{without} ({names})", *rest) for names, *rest in statuses[1:]]
-            halo = QgsLineSymbol.createSimple({"color": "255,221,0,170", "width": "2.6", "capstyle": "flat"})
-            rules.insert(0, ("\"ray_status\" = 'grazing'", tr("grazing"), halo))
-            rules.append((f"{without} ('ok', 'grazing')", tr("no value"), _arrow("#999999", 0.4)))
-        root = QgsRuleBasedRenderer.Rule(None)
-        for expression, label, symbol in rules:
-            root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label))
-        layer.setRenderer(QgsRuleBasedRenderer(root))
+        if self.outliers:
+            rules.append(('"outlier" = 1', tr("outlier"), _arrow(_RED, 1.3)))
+        _apply(layer, rules)
 
-    def _grades(self) -> list[tuple[str, str, QgsLineSymbol]]:
-        if self.column is None:
-            return []
+    def _grades(self) -> list[Rule]:
         size, unit = f'abs("{self.column}")', COLUMNS[self.column].unit
         scale, unit = (1000, "mm") if unit == "m" and self.breaks[0] < 1 else (1, unit)
         rules = []
         for grade, (low, high) in enumerate(zip((0, *self.breaks), (*self.breaks, None))):
             expression = f"{size} >= {low}" + (f" AND {size} < {high}" if high else "")
             span = f"{low * scale:g} – {high * scale:g}" if high else f"≥ {low * scale:g}"
-            rules.append(
-                (
-                    expression,
-                    f"|{self.column}| {span} {unit}".strip(),
-                    _arrow(_GRADES[grade], 0.4 + 0.25 * grade),
-                )
-            )
+            label = f"|{self.column}| {span} {unit}".strip()
+            rules.append((expression, label, _arrow(_GRADES[grade], 0.4 + 0.2 * grade)))
         return rules
+
+
+def directed(layer: QgsVectorLayer) -> None:
+    """Arrows, with the bad rows set apart."""
+    _apply(layer, [(_status("ok"), tr("ok"), _arrow(_GRADES[1], 0.4)), _bad()])
+
+
+def _status(*labels: str) -> str:
+    return '"ray_status" IN ({})'.format(", ".join(f"'{label}'" for label in labels))
+
+
+def _bad() -> Rule:
+    return _status("bad_value", "bad_geometry"), tr("bad value or geometry"), _arrow("#000000", 0.6, "dash dot")
+
+
+def _apply(layer: QgsVectorLayer, rules: list[Rule]) -> None:
+    root = QgsRuleBasedRenderer.Rule(None)
+    for expression, label, symbol in rules:
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label))
+    layer.setRenderer(QgsRuleBasedRenderer(root))
 
 
 def stations(layer: QgsVectorLayer) -> None:
     """Triangles labelled with name and height."""
-    layer.renderer().setSymbol(
-        QgsMarkerSymbol.createSimple({"name": "triangle", "color": "#ffffff", "size": "3.2"})
-    )
+    layer.renderer().setSymbol(QgsMarkerSymbol.createSimple({"name": "triangle", "color": "#ffffff", "size": "3.2"}))
     text = QgsTextFormat()
     text.setSize(8)
     text.buffer().setEnabled(True)
@@ -127,10 +121,7 @@ def samples(layer: QgsVectorLayer) -> None:
     classes += [(5, 70, _GRADES[1], "5 – 70 m"), (70, 1e5, _GRADES[0], "≥ 70 m")]
     ranges = [
         QgsRendererRange(
-            low,
-            high,
-            QgsMarkerSymbol.createSimple({"color": colour, "outline_style": "no", "size": "1.2"}),
-            label,
+            low, high, QgsMarkerSymbol.createSimple({"color": colour, "outline_style": "no", "size": "1.2"}), label
         )
         for low, high, colour, label in classes
     ]

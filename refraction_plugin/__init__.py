@@ -3,8 +3,8 @@
 Each function here does the job of the Processing algorithm of the same name, without QGIS.
 """
 
-from .api import Result, corrections
+from .api import Result, basis, controlshift, corrections, heights, sightlines
 from .errors import InputError
 
 __version__ = "1.0.0"
-__all__ = ["InputError", "Result", "corrections"]
+__all__ = ["InputError", "Result", "basis", "controlshift", "corrections", "heights", "sightlines"]

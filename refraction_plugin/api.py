@@ -1,98 +1,109 @@
 """The public Python API: shapely geometries and plain tables in, columns out.
 
-Lines are any sequence of shapely lines, such as a list or a GeoSeries. A table maps column names to
-sequences with one cell a line, as a dict or a DataFrame does. Keyword settings are the Processing
-parameters in lower case. A fault of the whole input raises :class:`InputError`; a fault of one line
-shows in its ``ray_status`` and ``ray_note``.
+Lines are any sequence of shapely lines, such as a list or a GeoSeries, and ``crs`` is theirs, in any
+form that pyproj takes. A table maps column names to sequences with one cell a line, as a dict or a
+DataFrame does. Keyword settings are the Processing parameters in lower case. A fault of the whole
+input raises :class:`InputError`; a fault of one line shows in its ``ray_status`` and ``ray_note``.
 """
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any, Union
+from collections.abc import Sequence
+from typing import Any
 
-from .geo import lines as geodesics
-from .geo.lines import Lines
+from . import adapters
+from .adapters import Geometries, Path
+from .fieldbook.angles import AngleUnit
+from .fieldbook.roles import LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES
+from .geo.pyproj_frame import frame
+from .jobs import basis as _basis
+from .jobs import controlshift as _controlshift
 from .jobs import corrections as _corrections
+from .jobs import heights as _heights
+from .jobs import sightlines as _sightlines
 from .monitor import Monitor
-from .tables.rows import Results, Rows, Table, header_key
-from .terrain.dem import Dem
-
-Path = Union[str, "os.PathLike[str]"]
+from .tables.rows import Results, Table, header_key
 
 
 class Result(dict[str, Any]):
     """The input table with the result columns added, ready to be the next step's table.
 
     Result columns are numpy arrays, with NaN or None for what cannot be computed. ``warnings`` and
-    ``messages`` hold the log.
+    ``messages`` hold the log. ``geometries`` holds the shapely geometries of rows that a job made.
     """
 
-    def __init__(self, results: Results, monitor: Monitor, table: Table | None = None) -> None:
+    def __init__(
+        self, results: Results, monitor: Monitor, table: Table | None = None, blobs: Sequence[bytes] = ()
+    ) -> None:
         kept = {} if table is None else {n: c for n, c in table.items() if header_key(n) not in results}
         super().__init__({**kept, **results})
         self.warnings = monitor.warnings
         self.messages = monitor.messages
-
-
-def _cells(table: Table | None) -> Table:
-    """Copy columns to lists, so that rows count from 0 whatever a DataFrame's index is."""
-    if table is None:
-        return {}
-    return {name: _list(column) for name, column in table.items()}
-
-
-def _list(column: Any) -> list[object]:
-    if hasattr(column, "isna"):
-        column = column.astype(object).where(column.notna(), None)
-    return column.tolist() if hasattr(column, "tolist") else list(column)
-
-
-def _blobs(geometries: Iterable[Any]) -> list[bytes]:
-    return [b"" if geometry is None or geometry.is_empty else geometry.wkb for geometry in geometries]
-
-
-def _read(lines: Iterable[Any], crs: object, table: Table | None) -> tuple[Lines, Rows]:
-    from .geo.pyproj_frame import frame
-
-    blobs = _blobs(lines)
-    rows = Rows(len(blobs), _cells(table), Monitor())
-    return geodesics.read(blobs, frame(crs, "set of lines"), rows), rows
-
-
-@contextmanager
-def _dem(path: Path, crs: object, monitor: Monitor, settings: dict[str, Any]) -> Iterator[Dem]:
-    """Open a DEM, taking ``band``, ``z_factor`` and ``dem_crs`` out of the settings."""
-    from .geo.pyproj_frame import frame, transform
-    from .terrain.rasterio_raster import RasterioRaster
-
-    raster = RasterioRaster(os.fspath(path), settings.pop("band", 1))
-    try:
-        dem_crs = settings.pop("dem_crs", None) or (raster.crs and raster.crs.to_wkt())
-        period = frame(dem_crs, "DEM (dem_crs)").period
-        dem = Dem(raster, transform(crs, dem_crs), period, settings.pop("z_factor", 1.0), monitor)
-        yield dem
-        dem.require_overlap()
-    finally:
-        raster.release()
+        self.geometries = adapters.shapes(blobs)
 
 
 def _over_terrain(
-    job: Any, lines: Iterable[Any], dem: Path, crs: object, table: Table | None, settings: dict[str, Any]
+    job: Any, lines: Geometries, dem: Path, crs: object, table: Table | None, settings: dict[str, Any]
 ) -> Result:
-    batch, rows = _read(lines, crs, table)
-    with _dem(dem, crs, rows.monitor, settings) as terrain:
+    batch, rows = adapters.read_lines(lines, crs, table)
+    with adapters.open_dem(dem, crs, rows.monitor, settings) as terrain:
         return Result(job.run(batch, rows, terrain, job.Settings(**settings)), rows.monitor, table)
 
 
-def corrections(
-    lines: Iterable[Any], dem: Path, crs: object, table: Table | None = None, **settings: Any
-) -> Result:
+def _on_rows(job: Any, lines: Geometries, crs: object, table: Table, settings: dict[str, Any]) -> Result:
+    batch, rows = adapters.read_lines(lines, crs, table)
+    return Result(job.run(batch, rows, job.Settings(**settings)), rows.monitor, table)
+
+
+def corrections(lines: Geometries, dem: Path, crs: object, table: Table | None = None, **settings: Any) -> Result:
     """Compute equivalent heights, k at both ends and height corrections for lines over a DEM.
 
-    ``crs`` is that of the lines, in any form that pyproj takes. Besides the algorithm's parameters,
-    ``dem_crs`` replaces the CRS in the DEM's file.
+    Here and wherever there is a DEM, the setting ``dem_crs`` replaces the CRS in its file.
     """
     return _over_terrain(_corrections, lines, dem, crs, table, settings)
+
+
+def sightlines(
+    stations: Table | Path,
+    crs: object,
+    observations: Table | Path | None = None,
+    levelling: Table | Path | None = None,
+    **settings: Any,
+) -> Result:
+    """Join stations and observations into lines, which are in the result's ``geometries``.
+
+    Each table may be the path of a CSV file. Stations have shapely points in a column ``geometry``,
+    or easting and northing columns. ``angle_unit`` is "degrees", "gon", "packed" (DDD.MMSS) or "dms".
+    """
+    monitor, encoding = Monitor(), settings.pop("encoding", None)
+    choices = adapters.take_choices(settings, (*STATION_ROLES, *OBSERVATION_ROLES, *LEVELLING_ROLES))
+    if isinstance(settings.get("angle_unit"), str):
+        settings["angle_unit"] = AngleUnit.named(settings["angle_unit"])
+    listed = adapters.read_sheet("stations", stations, STATION_ROLES, choices, encoding)
+    observed, levelled = (
+        None if source is None else adapters.read_sheet(name, source, roles, choices, encoding)
+        for name, source, roles in (
+            ("observations", observations, OBSERVATION_ROLES),
+            ("levelling", levelling, LEVELLING_ROLES),
+        )
+    )
+    chosen = _sightlines.Settings(**settings, fields=choices)
+    blobs, results = _sightlines.run(listed, observed, levelled, frame(crs, "stations"), chosen, monitor)
+    return Result(results, monitor, blobs=blobs)
+
+
+def heights(lines: Geometries, crs: object, table: Table, **settings: Any) -> tuple[Result, Result]:
+    """Compute height differences from zenith angles. Returns the lines and the reciprocal pairs."""
+    batch, rows = adapters.read_lines(lines, crs, table)
+    found = _heights.run(batch, rows, _heights.Settings(**settings))
+    return Result(found.lines, rows.monitor, table), Result(found.pairs, rows.monitor, blobs=found.pair_blobs)
+
+
+def basis(lines: Geometries, crs: object, table: Table, **settings: Any) -> Result:
+    """Carry refraction from levelled reference lines to the other lines of a station and period."""
+    return _on_rows(_basis, lines, crs, table, settings)
+
+
+def controlshift(lines: Geometries, crs: object, table: Table, **settings: Any) -> Result:
+    """Shift the heights of poor periods by control lines that were also observed in ``good_session``."""
+    return _on_rows(_controlshift, lines, crs, table, settings)

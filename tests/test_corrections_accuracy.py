@@ -18,9 +18,7 @@ MMHG = 1013.25 / 760
 
 def test_level_ground_matches_the_closed_form(level):
     s, h0 = 4000, 2.0
-    found = run(
-        "corrections", INPUT=layer([[(-2000, 0), (2000, 0)]]), DEM=level, HEIGHT_A=h0, HEIGHT_B=h0, C=-0.4
-    )
+    found = run("corrections", INPUT=layer([[(-2000, 0), (2000, 0)]]), DEM=level, HEIGHT_A=h0, HEIGHT_B=h0, C=-0.4)
     q = q_standard(102)
     sag = s**2 * (1 - 0.0277 * q) / (8 * R)
     # h = least + sag u² for u from −1 to 1, whose mean inverse is an arctangent.
@@ -29,20 +27,8 @@ def test_level_ground_matches_the_closed_form(level):
     k = q * (0.0277 - 0.4 / he)
     assert found["ray_status"] == ["ok"]
     assert found["ray_note"] == [None]
-    expected = {
-        "ray_len": s,
-        "clr_min": least,
-        "clr_mean": h0 - 2 * sag / 3,
-        "he_a": he,
-        "he_b": he,
-        "k_a": k,
-    }
-    expected |= {
-        "k_b": k,
-        "corr_ab": (0.13 - k) * s**2 / (2 * R),
-        "k_a_norm": 0.0277 * q,
-        "k_a_per_c": q / he,
-    }
+    expected = {"ray_len": s, "clr_min": least, "clr_mean": h0 - 2 * sag / 3, "he_a": he, "he_b": he, "k_a": k}
+    expected |= {"k_b": k, "corr_ab": (0.13 - k) * s**2 / (2 * R), "k_a_norm": 0.0277 * q, "k_a_per_c": q / he}
     for name, value in expected.items():
         assert found[name] == approx([value], rel=5e-5), name
     assert found["corr_rec"] == approx([0], abs=1e-8)
@@ -104,9 +90,7 @@ def test_maslichs_examples(kelvin, rise, c, by_series, by_stations):
         assert np.diff((k.normal + c * k.per_c)[:, 0]) == approx([expected], abs=6e-6)
 
 
-@pytest.mark.parametrize(
-    ("dk", "s", "rise", "expected"), [(0.01, 10_000, 0, 0.0392), (0.05, 2000, 800, 0.00911)]
-)
+@pytest.mark.parametrize(("dk", "s", "rise", "expected"), [(0.01, 10_000, 0, 0.0392), (0.05, 2000, 800, 0.00911)])
 def test_the_correction_divides_by_sin2z(dk, s, rise, expected):
     found = coefficients.corrections(0.0, dk, 0.13, coefficients.height_per_k(s, rise, 6371000))
     assert found["corr_rec"] == approx(expected, rel=1.3e-3)

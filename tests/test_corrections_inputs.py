@@ -32,14 +32,7 @@ def plain(valley):
 
 
 @pytest.mark.parametrize(
-    "crs",
-    [
-        "EPSG:4326",
-        "EPSG:3857",
-        "EPSG:32632",
-        "EPSG:3035",
-        "PROJ:+proj=utm +zone=32 +datum=WGS84 +units=us-ft",
-    ],
+    "crs", ["EPSG:4326", "EPSG:3857", "EPSG:32632", "EPSG:3035", "PROJ:+proj=utm +zone=32 +datum=WGS84 +units=us-ft"]
 )
 def test_the_lines_crs_changes_nothing(valley, plain, crs):
     line = dems.to_lonlat(LINE, target=crs.removeprefix("PROJ:"))
@@ -79,9 +72,7 @@ def test_a_dem_that_circles_the_globe(tmp_path, reader, crs, span):
     values = np.tile(300 + 200 * np.cos(np.arange(36_000) * 2 * np.pi / 10), (4, 1))
     dem = dems.write(tmp_path / "d.tif", values, transform, crs)
     lines = [[(179.98, 0), (-179.97, 0)], [(-0.02, 0), (0.03, 0)]]
-    found = run(
-        "corrections", INPUT=layer(lines, "EPSG:4326", height_a=300.0, height_b=400.0), DEM=dem, C=-0.4
-    )
+    found = run("corrections", INPUT=layer(lines, "EPSG:4326", height_a=300.0, height_b=400.0), DEM=dem, C=-0.4)
     assert found["ray_status"] == ["ok", "ok"]
     assert_same(found, {name: found[name][1] for name in NUMBERS})
 
@@ -195,9 +186,7 @@ def test_each_bad_feature_comes_out_with_its_cause(valley):
         assert cause in found["ray_note"][row]
         for name in ("he_a", "k_a", "corr_rec", "rec_sd", "clr_mean"):
             assert np.isnan(found[name][row]) == (status not in ("ok", "grazing"))
-    assert (
-        "18 lines: 1 ok, 1 grazing, 1 blocked, 1 no_dem, 7 bad_value, 7 bad_geometry" in found.log.lines[-2:]
-    )
+    assert "18 lines: 1 ok, 1 grazing, 1 blocked, 1 no_dem, 7 bad_value, 7 bad_geometry" in found.log.lines[-2:]
     assert (found.outputs["COUNT"], found.outputs["COUNT_BAD_VALUE"]) == (18, 7)
 
 

@@ -117,16 +117,12 @@ def assert_first_line_uncovered(dem):
     ],
 )
 def test_nodata(tmp_path, reader, value, nodata, dtype):
-    assert_first_line_uncovered(
-        dems.write(tmp_path / "d.tif", with_hole(value, dtype), TRANSFORM, nodata=nodata)
-    )
+    assert_first_line_uncovered(dems.write(tmp_path / "d.tif", with_hole(value, dtype), TRANSFORM, nodata=nodata))
 
 
 def test_nodata_under_a_scale(tmp_path, reader):
     values = with_hole(7, "int16")
-    assert_first_line_uncovered(
-        dems.write(tmp_path / "d.tif", values, TRANSFORM, nodata=7, scales=[0.5], offsets=[9])
-    )
+    assert_first_line_uncovered(dems.write(tmp_path / "d.tif", values, TRANSFORM, nodata=7, scales=[0.5], offsets=[9]))
 
 
 def test_nodata_set_in_the_layers_properties(tmp_path, reader):

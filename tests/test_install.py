@@ -54,13 +54,9 @@ def example_from_profile(home, folder, output, hidden=()):
     environment["PATH"] = f"/usr/bin:{environment['PATH']}"
     program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
     examples = home / "profiles/default/python/plugins" / folder / "examples"
-    subprocess.run(
-        [program, "plugins", "enable", folder], env=environment, cwd=home, capture_output=True, check=False
-    )
+    subprocess.run([program, "plugins", "enable", folder], env=environment, cwd=home, capture_output=True, check=False)
     inputs = [f"--INPUT={examples / 'lines.geojson'}", f"--DEM={examples / 'jacksboro.tif'}", "--C=-0.4"]
-    return call(
-        program, "run", "refraction:corrections", *inputs, f"--OUTPUT={output}", env=environment, cwd=home
-    )
+    return call(program, "run", "refraction:corrections", *inputs, f"--OUTPUT={output}", env=environment, cwd=home)
 
 
 def assert_example(path, expected):
@@ -110,9 +106,7 @@ def test_pip_gives_the_api_without_qgis(tmp_path, checkout, expected, way):
         call(*pip, "wheel", *offline, "--wheel-dir", tmp_path, checkout)
         (package,) = tmp_path.glob("sightline_refraction-*.whl")
     call(*pip, "install", *offline, "--target", tmp_path / "site", package)
-    assert [path.name for path in (tmp_path / "site").iterdir() if "-" not in path.name] == [
-        "refraction_plugin"
-    ]
+    assert [path.name for path in (tmp_path / "site").iterdir() if "-" not in path.name] == ["refraction_plugin"]
     script = f"""
 import sys
 sys.modules["qgis"] = sys.modules["osgeo"] = None

@@ -34,9 +34,7 @@ def test_a_geopackage_keeps_all_features_in_order_whatever_their_fid(tmp_path, v
 
 
 def test_a_long_name_does_not_take_a_results_place_in_a_shapefile(tmp_path, valley):
-    found = run(
-        "corrections", INPUT=layer([LINE], ray_status_old="mine"), DEM=valley, OUTPUT=tmp_path / "o.shp"
-    )
+    found = run("corrections", INPUT=layer([LINE], ray_status_old="mine"), DEM=valley, OUTPUT=tmp_path / "o.shp")
     assert (found["ray_status"], found["_ray_statu"]) == (["ok"], ["mine"])
 
 
@@ -69,10 +67,7 @@ def test_batches_and_a_second_reading_change_nothing(monkeypatch, tmp_path):
     lines = dems.random_lines(dem, 700, 100, 9000, seed=5)
     lines[:300] += 5  # the first batch lies off the DEM
     stored = run(
-        "corrections",
-        INPUT=layer(lines, "EPSG:4326", number=range(700)),
-        DEM=dem,
-        OUTPUT=tmp_path / "in.gpkg",
+        "corrections", INPUT=layer(lines, "EPSG:4326", number=range(700)), DEM=dem, OUTPUT=tmp_path / "in.gpkg"
     )
     at_once = run("corrections", INPUT=stored.layer, DEM=dem, C=0.2)
     monkeypatch.setattr(pipeline, "BATCH", 200)

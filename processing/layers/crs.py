@@ -31,9 +31,7 @@ def transform(
     operation.setBallparkTransformsAreAppropriate(same_datum)
     if not operation.isValid():
         text = tr("QGIS finds no way from {source} to {target}. Check the layers' CRS.")
-        raise InputError(
-            text.format(source=source.userFriendlyIdentifier(), target=target.userFriendlyIdentifier())
-        )
+        raise InputError(text.format(source=source.userFriendlyIdentifier(), target=target.userFriendlyIdentifier()))
 
     def convert(x: Array, y: Array) -> Array:
         line = QgsLineString(x.tolist(), y.tolist())
@@ -62,9 +60,7 @@ def transform(
 def frame(crs: QgsCoordinateReferenceSystem, layer_name: str) -> Frame:
     """Return the frame of a layer's CRS, or stop the run if it has none that is tied to the Earth."""
     if not crs.isValid():
-        text = tr(
-            "The layer “{name}” has no CRS. Set it in the layer's properties or with Assign projection."
-        )
+        text = tr("The layer “{name}” has no CRS. Set it in the layer's properties or with Assign projection.")
         raise InputError(text.format(name=layer_name))
     ellipsoid = QgsEllipsoidUtils.ellipsoidParameters(crs.ellipsoidAcronym())
     if not ellipsoid.valid or "+proj=geocent" in crs.toProj():

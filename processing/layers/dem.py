@@ -60,10 +60,7 @@ def _check(layer: QgsRasterLayer, name: str, band: int, run: Run) -> None:
 def _raster(layer: QgsRasterLayer, name: str, band: int, run: Run) -> Raster:
     # The "additional no data value" of the layer's properties. An open end is NaN.
     voids = [
-        (
-            -math.inf if math.isnan(void.min()) else void.min(),
-            math.inf if math.isnan(void.max()) else void.max(),
-        )
+        (-math.inf if math.isnan(void.min()) else void.min(), math.inf if math.isnan(void.max()) else void.max())
         for void in layer.dataProvider().userNoDataValues(band)
     ]
     is_file = layer.providerType() == "gdal" and os.path.isfile(layer.source())

@@ -17,6 +17,8 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv")
+
 
 @dataclass(frozen=True)
 class Place:
@@ -43,23 +45,30 @@ def _unwrapped(value: Any, context: QgsProcessingContext) -> Any:
 def layer_of(value: Any, context: QgsProcessingContext) -> QgsMapLayer | None:
     """Return the layer that a parameter's value names."""
     value = _unwrapped(value, context)
-    return (
-        value
-        if isinstance(value, QgsMapLayer)
-        else QgsProcessingUtils.mapLayerFromString(str(value), context)
-    )
+    return value if isinstance(value, QgsMapLayer) else QgsProcessingUtils.mapLayerFromString(str(value), context)
 
 
-def of_layer(layer: QgsMapLayer | None) -> Place:
+def unloadable_text(value: Any, context: QgsProcessingContext) -> str:
+    """Return the path of a delimited text file that QGIS cannot open, such as one in UTF-16, else ""."""
+    path = _unwrapped(value, context)
+    is_text = isinstance(path, str) and path.lower().endswith(TEXT_SUFFIXES) and os.path.isfile(path)
+    return path if is_text and layer_of(path, context) is None else ""
+
+
+def of_layer(layer: QgsMapLayer) -> Place:
     """Return where a layer is stored."""
-    if layer is None:
-        return Place()
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     name = parts.get("layerName") or ""
     if not name and layer.providerType() == "ogr":
         first = layer.dataProvider().subLayers()[:1]
         name = first[0].split(layer.dataProvider().sublayerSeparator())[1] if first else ""
     return Place(parts.get("path") or "", name)
+
+
+def of_input(value: Any, context: QgsProcessingContext) -> Place:
+    """Return where an input parameter's value is stored."""
+    layer = layer_of(value, context)
+    return Place(unloadable_text(value, context)) if layer is None else of_layer(layer)
 
 
 def of_destination(value: Any, context: QgsProcessingContext) -> Place:

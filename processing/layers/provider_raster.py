@@ -34,9 +34,7 @@ def gdal_failures() -> Iterator[list[str]]:
 class ProviderRaster(Raster):
     """A band of a layer. Values in the closed ranges ``voids`` count as nodata too."""
 
-    def __init__(
-        self, layer: QgsRasterLayer, name: str, band: int, voids: Sequence[tuple[float, float]]
-    ) -> None:
+    def __init__(self, layer: QgsRasterLayer, name: str, band: int, voids: Sequence[tuple[float, float]]) -> None:
         self.name = name
         self._band, self._voids = band, voids
         self._provider: QgsRasterDataProvider = layer.dataProvider().clone()
@@ -45,14 +43,7 @@ class ProviderRaster(Raster):
         extent = self._provider.extent()
         self._corner = extent.xMinimum(), extent.yMaximum()
         self._cell = extent.width() / self.width, extent.height() / self.height
-        self.geotransform = geotransform or (
-            self._corner[0],
-            self._cell[0],
-            0,
-            self._corner[1],
-            0,
-            -self._cell[1],
-        )
+        self.geotransform = geotransform or (self._corner[0], self._cell[0], 0, self._corner[1], 0, -self._cell[1])
         last = self._provider.bandCount()
         has_mask = last > band and self._provider.colorInterpretationName(last).lower() == "alpha"
         self._mask_band = last if has_mask else None

@@ -105,9 +105,7 @@ class Sink:
         short = field.name()[:_SHAPEFILE_NAME].lower()
         if self._place.path.lower().endswith((".shp", ".dbf")) and short in results:
             name = f"_{field.name()}"
-            self._run.monitor.info(
-                tr("The column {old} is written as {new}.").format(old=field.name(), new=name)
-            )
+            self._run.monitor.info(tr("The column {old} is written as {new}.").format(old=field.name(), new=name))
             field.setName(name)
         return field
 

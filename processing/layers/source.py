@@ -61,9 +61,7 @@ def _plain(value: Any) -> object:
 class _Override:
     """A data-defined override, evaluated feature by feature."""
 
-    def __init__(
-        self, run: Run, name: str, override: QgsProperty, source: QgsProcessingFeatureSource
-    ) -> None:
+    def __init__(self, run: Run, name: str, override: QgsProperty, source: QgsProcessingFeatureSource) -> None:
         self._context = run.algorithm.createExpressionContext(run.parameters, run.context, source)
         self._context.setFields(source.fields())
         self._override = override
@@ -146,9 +144,7 @@ class LineSource:
         while block and (size is None or len(blobs) < size):
             self._run.monitor.progress(len(blobs) / expected)
             geometries = map(QgsFeature.geometry, block)
-            blobs += [
-                g.asWkb().data() for g in (map(_straightened, geometries) if self._curved else geometries)
-            ]
+            blobs += [g.asWkb().data() for g in (map(_straightened, geometries) if self._curved else geometries)]
             attributes = list(map(QgsFeature.attributes, block)) if self._keep or table else []
             for name, at in self._wanted.items():
                 table[name] += plain([values[at] for values in attributes])
@@ -174,9 +170,7 @@ class LineSource:
             ids = batch.ids[start : start + BLOCK]
             block = list(islice(self._again, len(ids)))
             if list(map(QgsFeature.id, block)) != ids:
-                text = tr(
-                    "The layer “{name}” changed, or changed its order, during the run. Export a copy of it."
-                )
+                text = tr("The layer “{name}” changed, or changed its order, during the run. Export a copy of it.")
                 raise InputError(text.format(name=self.source.sourceName()))
             yield list(zip(block, map(QgsFeature.attributes, block)))
 

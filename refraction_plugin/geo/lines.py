@@ -47,8 +47,8 @@ class Lines:
         ``right`` moves each line's points that many metres to the right of A→B.
         """
         distance = self.length[:, None] * fractions
-        start = [np.repeat(part, distance.shape[1]) for part in (self.lon, self.lat, self.azimuth)]
-        lon, lat, back = self.frame.geod.fwd(*start, distance.ravel())
+        lon, lat, azimuth = (np.repeat(part, distance.shape[1]) for part in (self.lon, self.lat, self.azimuth))
+        lon, lat, back = self.frame.geod.fwd(lon, lat, azimuth, distance.ravel())
         if right is not None:
             lon, lat, _ = self.frame.geod.fwd(lon, lat, back - 90, np.repeat(right, distance.shape[1]))
         x, y = self.frame.from_lonlat(lon, lat)
@@ -68,9 +68,7 @@ def between(ends: Array, frame: Frame) -> Lines:
     azimuth, _, length = frame.geod.inv(lon[:, 0], lat[:, 0], lon[:, 1], lat[:, 1])
     middle_lon, middle_lat, back = frame.geod.fwd(lon[:, 0], lat[:, 0], azimuth, length / 2)
     middle = np.column_stack([middle_lon, middle_lat])
-    return Lines(
-        frame, ends, lon[:, 0], lat[:, 0], azimuth % 360, length, frame.radius(middle_lat, back), middle
-    )
+    return Lines(frame, ends, lon[:, 0], lat[:, 0], azimuth % 360, length, frame.radius(middle_lat, back), middle)
 
 
 def read(blobs: Sequence[bytes], frame: Frame, rows: Rows) -> Lines:

@@ -1,6 +1,6 @@
 """Frames and transforms from pyproj, for use without QGIS.
 
-The plugin never imports this: pyproj 3.7's ``CRS`` and ``Transformer`` crash in Qt's pool threads.
+The plugin never calls this: pyproj 3.7's ``CRS`` and ``Transformer`` crash in Qt's pool threads.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ def transform(source: object, target: object) -> Transform:
 def frame(crs: object, owner: str) -> Frame:
     """Return the frame of anything that pyproj takes for a CRS. ``owner`` names it in errors."""
     if not crs:
-        raise InputError(f"The {owner} has no CRS. Pass one, such as 'EPSG:32632'.")
+        raise InputError(f"There is no CRS for the {owner}. Pass one, such as 'EPSG:32632'.")
     try:
         system = CRS.from_user_input(crs)
     except ProjError as error:

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..text import tr
 
-_LINE, _MULTILINE = 2, 5
+_POINT, _LINE, _MULTIPOINT, _MULTILINE = 1, 2, 4, 5
 _HAS_Z, _HAS_M, _HAS_SRID = 0x80000000, 0x40000000, 0x20000000
 
 
@@ -76,6 +76,28 @@ def read_lines(blobs: Sequence[bytes]) -> tuple[Array, dict[int, Array], dict[in
     return ends, inner, faults
 
 
+def read_points(blobs: Sequence[bytes]) -> Array:
+    """Decode points into rows of x, y and z, with NaN for whatever is no single point."""
+    points = np.full((len(blobs), 3), np.nan)
+    for row, blob in enumerate(blobs):
+        if not blob:
+            continue
+        order, kind, has_z, _, at = _header(blob, 0)
+        if kind == _MULTIPOINT and struct.unpack_from(order + "I", blob, at) == (1,):
+            order, kind, has_z, _, at = _header(blob, at + 4)
+        if kind == _POINT:
+            points[row, : 2 + has_z] = struct.unpack_from(f"{order}{2 + has_z}d", blob, at)
+    return points
+
+
+def segments(ends: Array) -> list[bytes]:
+    """Encode 2D lines from (line, end, xy). A line with an unknown end is empty."""
+    pack = struct.Struct("<BII4d").pack
+    flat = ends[:, :, :2].reshape(-1, 4)
+    known = np.isfinite(flat).all(axis=1)
+    return [pack(1, _LINE, 2, *xy) if whole else b"" for xy, whole in zip(flat, known)]
+
+
 def line(vertices: Array) -> bytes:
     """Encode a line from rows of x, y and perhaps z."""
     vertices = np.asarray(vertices, "<f8")
@@ -85,4 +107,4 @@ def line(vertices: Array) -> bytes:
 
 def point(*coordinates: float) -> bytes:
     """Encode a point from x, y and perhaps z."""
-    return struct.pack(f"<BI{len(coordinates)}d", 1, 1 + 1000 * (len(coordinates) == 3), *coordinates)
+    return struct.pack(f"<BI{len(coordinates)}d", 1, _POINT + 1000 * (len(coordinates) == 3), *coordinates)

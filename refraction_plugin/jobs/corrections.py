@@ -18,19 +18,7 @@ from ..terrain.survey import Survey, TerrainSettings
 from ..text import tr
 
 _OWN = (
-    *(
-        "he_a",
-        "he_b",
-        "asym",
-        "strat",
-        "k_a",
-        "k_b",
-        "k_a_norm",
-        "k_a_per_c",
-        "dk",
-        "dk_normal",
-        "dk_terrain",
-    ),
+    *("he_a", "he_b", "asym", "strat", "k_a", "k_b", "k_a_norm", "k_a_per_c", "dk", "dk_normal", "dk_terrain"),
     *("corr_ab", "corr_ba", "corr_rec", "rec_per_c", "rec_sd", "ab_sd", "ba_sd", "per_c_sd"),
 )
 _STRATIFICATIONS = np.array(["low", "high"], object)
@@ -90,6 +78,7 @@ class Corrections:
         whole = coefficients.integrated(q, integrals)
         k = whole if self._model == Model.INTEGRATED else self._by_stations(profile, he, high)
         per_k = coefficients.height_per_k(ends.length, ends.rise, ends.radius)
+        k_a, k_b = k.normal + c * k.per_c
         dk_per_c = k.per_c[1] - k.per_c[0]
         return {
             "he_a": he[0],
@@ -101,7 +90,7 @@ class Corrections:
             "dk_normal": k.normal[1] - k.normal[0],
             "dk_terrain": c * dk_per_c + 0.0,  # adding 0 turns −0 into 0
             "rec_per_c": dk_per_c * per_k / 2,
-            **coefficients.corrections(*(k.normal + c * k.per_c), self._k_ref, per_k),
+            **coefficients.corrections(k_a, k_b, self._k_ref, per_k),
             **self._deviations(profile, whole.per_c, q[1], per_k),
         }
 
@@ -118,9 +107,7 @@ class Corrections:
         ground_sd = np.sqrt(self.survey.dem_sd**2 + _UNSEEN_RELIEF**2 * (roughness**2).mean(axis=1))[:, None]
         # The ground is known at the marks, and less so over the first cell.
         ground_sd = ground_sd * (1 - fade(samples.cells, np.minimum(profile.t, 1 - profile.t)))
-        errors = q * uncertainty.terrain_errors(
-            profile.t, profile.held, profile.weights, ground_sd, samples.end_zone
-        )
+        errors = q * uncertainty.terrain_errors(profile.t, profile.held, profile.weights, ground_sd, samples.end_zone)
         sd_a, sd_b, sd_difference = (np.linalg.norm(e, axis=0) for e in (*errors, errors[1] - errors[0]))
         return {
             "rec_sd": uncertainty.combined(per_c[1] - per_c[0], sd_difference, c, self._c_sd) * per_k / 2,

@@ -53,9 +53,7 @@ class Air:
     def with_readings(self, celsius: Array, pressure: Array) -> Air:
         """Replace temperature and pressure by readings in °C and hPa, where these are not NaN."""
         return Air(
-            first_known(celsius + ZERO_CELSIUS, self.temperature),
-            first_known(pressure, self.pressure),
-            self.height,
+            first_known(celsius + ZERO_CELSIUS, self.temperature), first_known(pressure, self.pressure), self.height
         )
 
     def q_seen(self, rise: Array) -> Array:

@@ -106,6 +106,10 @@ _SETTINGS = [
            translatable("give it in nanometres, such as 850")),
     Column("reference_index", "", "Reference index", "Refractive index built into the instrument", float,
            (1, 1.0005), translatable("give the index itself, such as 1.000281783")),
+    Column("max_distance", "m", "Longest planned line", "Without observations, every pair of stations within "
+           "this geodesic distance gets a line", float, (0.01, 500_000), _METRES),
+    Column("tolerance", "m", "Error of the stations", "How far the stations' coordinates and heights may be "
+           "off before an observation is taken to contradict them", float, (0, 1e6), _METRES),
     Column("setup_sd", "m", "SD of set-up heights", "Standard deviation of instrument height minus target "
            "height", float, (0, 1), _METRES),
     Column("distance_sd", "m", "SD of distances", "Standard deviation of a line's length", float, (0, 100),
@@ -146,6 +150,8 @@ _CORRECTIONS = [
 ]
 
 _FIELD_BOOK = [
+    Column("east", "", "Easting", "Easting or longitude of a station, in the units of its CRS"),
+    Column("north", "", "Northing", "Northing or latitude of a station, in the units of its CRS"),
     Column("obs_row", "", "Rows in the table", "Which data rows of the observation table this line is", str),
     Column("obs_count", "", "Pointings", "Number of pointings in the mean", int),
     Column("zen_spread", "″", "Spread of pointings", "Largest minus smallest zenith angle of the pointings"),
@@ -216,16 +222,6 @@ _SAMPLES = [
 INPUT_NAMES = tuple(column.name for column in _INPUTS)
 COLUMNS = {
     column.name: column
-    for group in (
-        _INPUTS,
-        _SETTINGS,
-        _VERDICT,
-        _CORRECTIONS,
-        _FIELD_BOOK,
-        _HEIGHTS,
-        _RAYS,
-        _ADJUSTMENT,
-        _SAMPLES,
-    )
+    for group in (_INPUTS, _SETTINGS, _VERDICT, _CORRECTIONS, _FIELD_BOOK, _HEIGHTS, _RAYS, _ADJUSTMENT, _SAMPLES)
     for column in group
 }

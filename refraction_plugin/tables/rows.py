@@ -20,6 +20,7 @@ Results = dict[str, Array]
 Note = Union[str, Callable[[int], str]]
 
 _SEPARATOR = "; "
+_MOST_LOGGED = 50
 _LABELS = np.array([status.label for status in Status], object)
 
 
@@ -90,10 +91,11 @@ class Rows:
         """Return a numeric column, NaN where it is empty or absent. Bad cells mark their rows."""
         return self._parse(name, self.cells(name)) if name in self._table else unknown(self.count)
 
-    def essential(self, name: str) -> Array:
-        """Return a numeric column in which an empty cell makes its row ``bad_value``."""
-        values = self.optional(name)
-        self.flag(np.isnan(values) & self.valid, Status.BAD_VALUE, tr("{name} is empty").format(name=name))
+    def essential(self, name: str, needed: Array = True) -> Array:
+        """Return a quantity without which a row, of those in the mask ``needed``, is ``bad_value``."""
+        values = self.setting(name, None)
+        empty = np.isnan(values) & needed & self.valid
+        self.flag(empty, Status.BAD_VALUE, tr("{name} is empty").format(name=name))
         return values
 
     def setting(self, name: str, constant: float | None, fallback: str | None = None) -> Array:
@@ -150,6 +152,16 @@ class Rows:
         rows = _indices(where)
         self.status[rows] = np.maximum(self.status[rows], status)
         self.note(rows, note)
+
+    def log_faults(self, table: str, labels: Sequence[str]) -> None:
+        """Warn of the bad rows one by one, counting from 1 below the header."""
+        bad = np.flatnonzero(~self.valid)
+        for row in bad[:_MOST_LOGGED].tolist():
+            text = tr("{table}, row {row} ({label}): {cause}")
+            self.monitor.warn(text.format(table=table, row=row + 1, label=labels[row], cause=self.notes[row]))
+        if len(bad) > _MOST_LOGGED:
+            text = tr("{table} has {count} more bad rows.")
+            self.monitor.warn(text.format(table=table, count=len(bad) - _MOST_LOGGED))
 
     def inherit(self) -> None:
         """Keep the notes of earlier steps in a chain, and their verdicts on the terrain.

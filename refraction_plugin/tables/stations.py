@@ -47,9 +47,7 @@ def marks(lines: Lines, rows: Rows, settings: StationSettings, fallback: str | N
             wrong = rows.valid & ~COLUMNS[name].accepts(heights)
             for row in np.flatnonzero(wrong):
                 rows.flag(
-                    [row],
-                    Status.BAD_VALUE,
-                    tr("Z as {problem}").format(problem=COLUMNS[name].complaint(heights[row])),
+                    [row], Status.BAD_VALUE, tr("Z as {problem}").format(problem=COLUMNS[name].complaint(heights[row]))
                 )
         found.append(heights)
     return found

@@ -37,9 +37,7 @@ class Dem:
         self._tried = self._overlaps = False
         self.tiles = Tiles(raster, checked("z_factor", z_factor), wraps, monitor)
         if z_factor == 1 and any(word in raster.unit.lower() for word in ("ft", "foot", "feet")):
-            text = tr(
-                "The DEM says that its heights are in “{unit}”, but the Z factor is 1. Set it to 0.3048."
-            )
+            text = tr("The DEM says that its heights are in “{unit}”, but the Z factor is 1. Set it to 0.3048.")
             monitor.warn(text.format(unit=raster.unit))
 
     def cells(self, x: Array, y: Array) -> tuple[Array, Array]:

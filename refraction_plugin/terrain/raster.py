@@ -40,9 +40,9 @@ class Raster(ABC):
     def unreadable(self, cause: object) -> InputError:
         """Return the error for a failed read."""
         return InputError(
-            tr(
-                "The DEM {name} cannot be read: {cause}. If it is truncated or damaged, copy or make it again."
-            ).format(name=self.name, cause=str(cause).rstrip("."))
+            tr("The DEM {name} cannot be read: {cause}. If it is truncated or damaged, copy or make it again.").format(
+                name=self.name, cause=str(cause).rstrip(".")
+            )
         )
 
 
@@ -59,7 +59,5 @@ def not_heights(name: str) -> InputError:
 def no_such_band(name: str, band: int, count: int) -> InputError:
     """Return the error for a band number out of range."""
     return InputError(
-        tr("The DEM {name} has no band {band}. Choose one from 1 to {count}.").format(
-            name=name, band=band, count=count
-        )
+        tr("The DEM {name} has no band {band}. Choose one from 1 to {count}.").format(name=name, band=band, count=count)
     )

@@ -45,7 +45,7 @@ class Track:
     def at(self, t: Array) -> tuple[Array, Array]:
         """Return columns and rows at fractions of the length, given as (1 or line, sample)."""
         pieces = self.columns.shape[1] // 2
-        piece = np.minimum((t * pieces).astype(np.intp), pieces - 1) if pieces > 1 else 0
+        piece: Array = np.minimum((t * pieces).astype(np.intp), pieces - 1) if pieces > 1 else 0
         u = t * pieces - piece
         positions = []
         for knots in (self.columns, self.rows):
@@ -161,9 +161,7 @@ class Sampler:
         from_axis = self._lines.radius[todo] * np.cos(np.radians(self._lines.middle[todo, 1]))
         pieces = np.ceil(self._lines.length[todo] / (_PIECE_ANGLE * from_axis))
         pieces = np.clip(pieces, 1, _MOST_PIECES).astype(np.intp)
-        column, row = (
-            np.abs(knots[todo, 1]).astype(np.intp) for knots in (self._knots.columns, self._knots.rows)
-        )
+        column, row = (np.abs(knots[todo, 1]).astype(np.intp) for knots in (self._knots.columns, self._knots.rows))
         band, across = row // _REGION, column // _REGION
         region = (band << 20) + np.where(band % 2, -across, across)
         group = (region << 32) + steps * (2 * _MOST_PIECES) + pieces

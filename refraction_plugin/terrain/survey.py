@@ -22,9 +22,9 @@ from .sampler import Sampler, Samples
 
 _COARSE_WITHIN = 0.25
 """A line is sampled again on the creases where the ground bends by this share of the clearance."""
-_FAR_FROM_DEM = 10.0
+_FAR_FROM_DEM = 5.0
 """Metres, or three times the DEM's standard deviation if that is more."""
-_FEWEST_CELLS = 3
+_FEWEST_CELLS = 5
 _FINE_GROWTH = 12
 _MOST_CELLS_HALVED = 20_000
 
@@ -111,9 +111,7 @@ class Survey:
         if off_a.any() or off_b.any():
             ground += off_a[:, None] * fade(samples.cells, t) + off_b[:, None] * fade(samples.cells, 1 - t)
         z_a, z_b = ground[:, 0] + self._above[0][index], ground[:, -1] + self._above[1][index]
-        ends = Ends(
-            self._lines.length[index], self._lines.radius[index], self._readings.air(z_a, index), z_b - z_a
-        )
+        ends = Ends(self._lines.length[index], self._lines.radius[index], self._readings.air(z_a, index), z_b - z_a)
         self.store(index, {"ray_z_a": z_a, "ray_z_b": z_b, "dem_off_a": off_a, "dem_off_b": off_b})
         self._cells[index] = samples.cells
         clearance = ends.ray(t)
@@ -145,10 +143,7 @@ class Survey:
         distance = where * profile.ends.length
         for line in np.flatnonzero(least < FLOOR).tolist():
             if blocked[line]:
-                status, text = (
-                    Status.BLOCKED,
-                    tr("the ray runs {depth:.1f} m under the DEM {at:.0f} m from A"),
-                )
+                status, text = (Status.BLOCKED, tr("the ray runs {depth:.1f} m under the DEM {at:.0f} m from A"))
             else:
                 status = Status.GRAZING
                 text = tr("the clearance is {least:.2f} m at {at:.0f} m from A: computed with 0.1 m there")
@@ -164,15 +159,13 @@ class Survey:
         rows, monitor = self._rows, self._rows.monitor
         for end, above in zip("ab", self._above):
             self._note_far_marks(end.upper(), self.columns[f"dem_off_{end}"])
-            text = tr("the ray's end at {end} is lower than 0.1 m: computed with 0.1 m").format(
-                end=end.upper()
-            )
+            text = tr("the ray's end at {end} is lower than 0.1 m: computed with 0.1 m").format(end=end.upper())
             rows.note((above < FLOOR) & (rows.status < Status.BLOCKED), text)
         short = self._cells < _FEWEST_CELLS
-        rows.note(short, tr("the DEM is too coarse for this line, which is shorter than 3 cells"))
+        rows.note(short, tr("the DEM is too coarse for this line, which is shorter than 5 cells"))
         if short.any():
             text = tr(
-                "The DEM is too coarse for {count} of {total} lines: they are shorter than 3 cells, so their "
+                "The DEM is too coarse for {count} of {total} lines: they are shorter than 5 cells, so their "
                 "profile is little more than a guess. Use a finer DEM."
             )
             monitor.warn(text.format(count=short.sum(), total=rows.count))
@@ -188,6 +181,4 @@ class Survey:
                 "On {count} lines mark {end} lies more than {limit:g} m from the DEM (median {median:+.1f} m). "
                 "Are the marks or the DEM in feet, are the marks ellipsoidal heights, or is the DEM too coarse?"
             )
-            self._rows.monitor.warn(
-                text.format(count=far.sum(), end=end, limit=limit, median=np.median(offsets[far]))
-            )
+            self._rows.monitor.warn(text.format(count=far.sum(), end=end, limit=limit, median=np.median(offsets[far])))

@@ -114,9 +114,7 @@ class Tiles:
         index = self._locate(column, row)
         if index is None:
             half = column.size // 2
-            return np.concatenate(
-                [self._cells(column[:half], row[:half]), self._cells(column[half:], row[half:])]
-            )
+            return np.concatenate([self._cells(column[:half], row[:half]), self._cells(column[half:], row[half:])])
         return self._pool.reshape(-1).take(index)
 
     def _locate(self, column: Array, row: Array) -> Array | None:
@@ -161,11 +159,7 @@ def _bilinear(corners: list[Array], across: Array, down: Array) -> Array:
     top_left, top, bottom_left, bottom = corners
     # Corners beyond a tile's edge are arbitrary bits until the caller redoes them.
     with np.errstate(all="ignore"):
-        for start, end, share in (
-            (top_left, top, across),
-            (bottom_left, bottom, across),
-            (top, bottom, down),
-        ):
+        for start, end, share in ((top_left, top, across), (bottom_left, bottom, across), (top, bottom, down)):
             end -= start
             end *= share
             end += start

@@ -48,11 +48,7 @@ def lopsided(x, y):
 def coarsened(source, path, factor=3):
     """Average blocks of cells."""
     with rasterio.open(source) as file:
-        values, transform, crs = (
-            file.read(1, masked=True).astype(float).filled(np.nan),
-            file.transform,
-            file.crs,
-        )
+        values, transform, crs = (file.read(1, masked=True).astype(float).filled(np.nan), file.transform, file.crs)
     height, width = (size // factor for size in values.shape)
     blocks = values[: height * factor, : width * factor].reshape(height, factor, width, factor)
     return write(path, blocks.mean(axis=(1, 3)), transform * transform.scale(factor), crs)

@@ -2,13 +2,7 @@
 
 import numpy as np
 import processing
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsFeature,
-    QgsGeometry,
-    QgsProcessingFeedback,
-    QgsVectorLayer,
-)
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsVectorLayer
 from qgis.PyQt.QtCore import QVariant
 
 from .dems import LOCAL
@@ -46,7 +40,7 @@ def layer(shapes, crs=LOCAL, kind="LineString", **columns):
     columns = {
         name: [v.item() if isinstance(v, np.generic) else v for v in values]
         if np.ndim(values)
-        else [values] * len(shapes)
+        else [np.asarray(values).item()] * len(shapes)
         for name, values in columns.items()
     }
 
@@ -77,9 +71,7 @@ class Columns:
     """A layer's attributes: numeric columns as arrays with NaN for NULL, others as lists with None."""
 
     def __init__(self, source):
-        self.layer = (
-            source if isinstance(source, QgsVectorLayer) else QgsVectorLayer(str(source), "result", "ogr")
-        )
+        self.layer = source if isinstance(source, QgsVectorLayer) else QgsVectorLayer(str(source), "result", "ogr")
         assert self.layer.isValid()
         self.features = list(self.layer.getFeatures())
         self.names = self.layer.fields().names()
@@ -98,10 +90,7 @@ class Columns:
 def run(name, log=None, context=None, **parameters):
     """Run one of our algorithms. Returns its OUTPUT, with all outputs in ``outputs`` and the ``log``."""
     log = Log() if log is None else log
-    parameters = {
-        "OUTPUT": "memory:",
-        **{k: str(v) if hasattr(v, "parts") else v for k, v in parameters.items()},
-    }
+    parameters = {"OUTPUT": "memory:", **{k: str(v) if hasattr(v, "parts") else v for k, v in parameters.items()}}
     outputs = processing.run(f"refraction:{name}", parameters, feedback=log, context=context)
     result = Columns(outputs["OUTPUT"])
     result.outputs, result.log = outputs, log

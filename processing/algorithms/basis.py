@@ -1,0 +1,50 @@
+"""``refraction:basis``"""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from ...refraction_plugin.jobs import basis
+from ...refraction_plugin.text import tr, translatable
+from .. import parameters as p
+from ..algorithm import HEIGHTS, Algorithm
+from ..layers.source import LineSource
+from ..pipeline import annotate_whole
+from ..run import Run
+from ..styles import Graded
+from .heights import ANGLE_READS
+
+
+class Basis(Algorithm):
+    """k from levelled reference lines."""
+
+    NAME = "basis"
+    TITLE = translatable("Refraction from reference lines")
+    GROUP = HEIGHTS
+    HELP = (
+        translatable(
+            "Measures refraction on the lines that have a levelled difference in dh_known, and carries it to "
+            "the other lines of the same station and period. Run “Height differences from zenith angles” next."
+        ),
+        translatable(
+            "Carrying it by equivalent heights needs he_a from “Refraction corrections from a DEM”. The same k "
+            "suits only lines that run at similar heights above the ground. A station and period without a "
+            "reference line is flagged and gets no k."
+        ),
+        translatable("Signs: dh_known is mark B minus mark A. c is negative in sunshine."),
+    )
+    READS = f"{ANGLE_READS} dh_known he_a temp_a pres_a"
+    WRITES: ClassVar = {"OUTPUT": "k_a c_anom k_obs ref_count"}
+
+    def parameters(self) -> list[p.Parameter]:
+        methods = [tr("By equivalent heights (Ostrovskaya)"), tr("The same k (Soloviev)")]
+        return [
+            p.lines(),
+            p.choice("METHOD", tr("How refraction is carried over"), methods),
+            *p.advanced(*p.weather()),
+            *p.angle_details(),
+            p.sink("OUTPUT", tr("Lines with measured k")),
+        ]
+
+    def execute(self, run: Run) -> None:
+        annotate_whole(run, LineSource(run), basis, Graded("k_a", (0.2, 0.5, 1)))

@@ -1,0 +1,82 @@
+"""Table parameters as sheets. Delimited text is read from its file, where QGIS would misread it."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Mapping, Sequence
+
+from qgis.core import QgsFields, QgsVectorLayer, QgsWkbTypes
+from qgis.PyQt.QtCore import QUrl, QUrlQuery
+
+from ...refraction_plugin.errors import InputError
+from ...refraction_plugin.fieldbook import roles, sheet
+from ...refraction_plugin.fieldbook.roles import Role
+from ...refraction_plugin.fieldbook.sheet import Sheet
+from ...refraction_plugin.text import tr
+from ..run import Run
+from . import files
+from .source import features_of, plain
+
+
+def field_choices(run: Run, table_roles: Sequence[Role]) -> dict[str, str]:
+    """Return the field choices that the user has made."""
+    return {role.setting: run.value(role.setting.upper()) or "" for role in table_roles}
+
+
+def read_sheet(run: Run, name: str, table_roles: Sequence[Role], choices: Mapping[str, str]) -> Sheet:
+    """Read a table parameter."""
+    required, encoding = roles.required(table_roles, choices), run.value("ENCODING")
+    path = files.unloadable_text(run.parameters[name], run.context)
+    if path:
+        return sheet.from_file(path, required, encoding)
+    layer = files.layer_of(run.parameters[name], run.context)
+    if layer is None:
+        raise InputError(run.algorithm.invalidSourceError(run.parameters, name))
+    path = files.of_layer(layer).path
+    if path.lower().endswith(files.TEXT_SUFFIXES) and _shows_whole_file(run, name, layer):
+        # QGIS takes a title for the header, cannot read UTF-16, and lets the ″ of an angle swallow rows.
+        with contextlib.suppress(sheet.NoHeader):  # the layer's own settings may know better
+            return sheet.from_file(path, required, encoding or _encoding_of(layer))
+    return _from_features(run, name, required)
+
+
+def _shows_whole_file(run: Run, name: str, layer: QgsVectorLayer) -> bool:
+    """Tell whether the file is all there is: no geometry, selection, filter, edit or added field."""
+    definition, fields = run.parameters[name], layer.fields()
+    return not (
+        layer.isSpatial()
+        or layer.subsetString()
+        or layer.isModified()
+        or getattr(definition, "selectedFeaturesOnly", False)
+        or getattr(definition, "filterExpression", "")
+        or getattr(definition, "featureLimit", -1) >= 0
+        or any(fields.fieldOrigin(at) != QgsFields.FieldOrigin.OriginProvider for at in range(len(fields)))
+    )
+
+
+def _encoding_of(layer: QgsVectorLayer) -> str | None:
+    """The encoding that the user set for the layer. "System" is QGIS's default, not a choice."""
+    encoding = layer.dataProvider().encoding()
+    if layer.providerType() == "delimitedtext":
+        encoding = QUrlQuery(QUrl(layer.source())).queryItemValue("encoding")
+    return None if encoding in ("", "System") else encoding
+
+
+def _from_features(run: Run, name: str, required: sheet.Required) -> Sheet:
+    source = run.source(name)
+    grid: list[Sequence[object]] = [source.fields().names()]
+    blobs = []
+    for feature in features_of(run, name, source):
+        run.monitor.check()
+        grid.append(plain(feature.attributes()))
+        blobs.append(feature.geometry().asWkb().data())
+    for row in grid:
+        garbled = next((cell for cell in row if isinstance(cell, str) and "\ufffd" in cell), None)
+        if garbled:
+            text = tr(
+                "The text “{cell}” in {name} is garbled: the file is in a legacy code page or UTF-16. Set the "
+                "encoding in the layer's properties, or save the file as UTF-8."
+            )
+            raise InputError(text.format(cell=garbled[:40], name=source.sourceName()))
+    spatial = source.wkbType() != QgsWkbTypes.Type.NoGeometry
+    return sheet.from_grid(source.sourceName(), grid, required, blobs if spatial else ())

@@ -1,0 +1,81 @@
+"""From shapely geometries, tables and paths to what the jobs take. The API's counterpart of QGIS layers."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Union
+
+from .fieldbook import roles, sheet
+from .fieldbook.roles import Role
+from .fieldbook.sheet import Sheet
+from .geo import lines as geodesics
+from .geo.lines import Lines
+from .geo.pyproj_frame import frame, transform
+from .monitor import Monitor
+from .tables.rows import Rows, Table
+from .terrain.dem import Dem
+
+Path = Union[str, "os.PathLike[str]"]
+Geometries = Iterable[Any]
+
+
+def _cells(table: Table | None) -> Table:
+    """Copy columns to lists, so that rows count from 0 whatever a DataFrame's index is."""
+    return {} if table is None else {name: _list(column) for name, column in table.items()}
+
+
+def _list(column: Any) -> list[object]:
+    if hasattr(column, "isna"):
+        column = column.astype(object).where(column.notna(), None)
+    return column.tolist() if hasattr(column, "tolist") else list(column)
+
+
+def _blobs(geometries: Geometries) -> list[bytes]:
+    return [b"" if geometry is None or geometry.is_empty else geometry.wkb for geometry in geometries]
+
+
+def shapes(blobs: Sequence[bytes]) -> list[Any]:
+    """Return shapely geometries, with None for the empty ones."""
+    from shapely import wkb
+
+    return [wkb.loads(blob) if blob else None for blob in blobs]
+
+
+def read_lines(lines: Geometries, crs: object, table: Table | None) -> tuple[Lines, Rows]:
+    """Make one batch of all lines."""
+    blobs = _blobs(lines)
+    rows = Rows(len(blobs), _cells(table), Monitor())
+    return geodesics.read(blobs, frame(crs, "lines"), rows), rows
+
+
+def take_choices(settings: dict[str, Any], table_roles: Sequence[Role]) -> dict[str, str]:
+    """Take the field choices out of keyword settings."""
+    return {role.setting: settings.pop(role.setting, "") for role in table_roles}
+
+
+def read_sheet(
+    name: str, source: Table | Path, table_roles: Sequence[Role], choices: dict[str, str], encoding: str | None
+) -> Sheet:
+    """Read a table, or the path of a CSV file. A column ``geometry`` holds shapely geometries."""
+    if not isinstance(source, (str, os.PathLike)):
+        table = dict(_cells(source))
+        return sheet.from_table(name, table, _blobs(table.pop("geometry", ())))
+    return sheet.from_file(os.fspath(source), roles.required(table_roles, choices), encoding)
+
+
+@contextmanager
+def open_dem(path: Path, crs: object, monitor: Monitor, settings: dict[str, Any]) -> Iterator[Dem]:
+    """Open a DEM, taking ``band``, ``z_factor`` and ``dem_crs`` out of keyword settings."""
+    from .terrain.rasterio_raster import RasterioRaster
+
+    raster = RasterioRaster(os.fspath(path), settings.pop("band", 1))
+    try:
+        dem_crs = settings.pop("dem_crs", None) or (raster.crs and raster.crs.to_wkt())
+        period = frame(dem_crs, "DEM (dem_crs)").period
+        dem = Dem(raster, transform(crs, dem_crs), period, settings.pop("z_factor", 1.0), monitor)
+        yield dem
+        dem.require_overlap()
+    finally:
+        raster.release()

@@ -1,0 +1,1 @@
+"""Field books: tables of stations and observations as people keep them."""

@@ -1,0 +1,123 @@
+"""Rows with zenith angles, read once for every job that computes heights from them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array, first_known
+from ..geo.lines import Lines
+from ..physics.atmosphere import ARCSECONDS
+from ..physics.triangle import Pointings
+from ..text import tr
+from .columns import COLUMNS
+from .rows import Rows, checked
+from .stations import Readings, StationSettings, marks
+from .status import Status
+
+PLUMB_LINE, ELLIPSOIDAL, ORTHOMETRIC = "plumb_line", "ellipsoidal", "orthometric"
+
+
+@dataclass(frozen=True)
+class AngleSettings(StationSettings):
+    """``k`` serves where there is no k_a, and the two heights where there is no such column."""
+
+    k: float = 0.13
+    height_a: float | None = None
+    height_b: float | None = None
+
+
+@dataclass(frozen=True)
+class Observed:
+    """The pointings of a batch, and what else is known of them."""
+
+    pointings: Pointings
+    kind: Array
+    """The value of ``dh_type``."""
+    dh_known: Array
+    above_a: Array
+    """From mark A's height to ``pointings.start``."""
+    start_known: Array
+
+    @classmethod
+    def read(cls, lines: Lines, rows: Rows, settings: AngleSettings, levelled_only: bool = False) -> Observed:
+        """Read the rows that have an angle, or only those with a levelled difference too."""
+        rows.require(["zenith"], tr("Make the lines with “Sight lines from a field book”."))
+        zenith, dh_known = np.radians(rows.optional("zenith")), rows.optional("dh_known")
+        needed = np.isfinite(zenith) & (np.isfinite(dh_known) | (not levelled_only))
+        above_a = _above_mark(rows, "height_a", settings.height_a, needed)
+        above_b = _above_mark(rows, "height_b", settings.height_b, needed)
+        deflection, geoid_a, geoid_rise, kind = _gravity_field(lines, rows, needed)
+        slope = rows.optional("slope_dist")
+        if "slope_dist" in rows:
+            rows.note(needed & np.isnan(slope) & rows.valid, tr("slope_dist is empty: used the line's length"))
+        level = slope * np.sin(zenith)
+        text = tr("slope_dist gives {level:.1f} m on the level, but the line is {length:.1f} m long")
+        rows.note(
+            needed & (np.abs(level - lines.length) > 3 + 0.05 * lines.length),
+            lambda row: text.format(level=level[row], length=lines.length[row]),
+        )
+        offset = above_a - above_b - geoid_rise
+        pointings = Pointings(zenith, deflection, slope, lines.length, lines.radius, np.zeros(rows.count), offset)
+        rough = pointings.dh(0.0)
+        too_steep = needed & (np.abs(rough) > COLUMNS["dh"].plausible[1])
+        rows.flag(too_steep, Status.BAD_VALUE, tr("the angle and the length give more height than any mountain has"))
+        mark_a, mark_b = marks(lines, rows, settings)
+        start = first_known(mark_a + above_a, rows.optional("ray_z_a"), mark_b - rough + above_a)
+        pointings = replace(pointings, start=first_known(start, above_a) + geoid_a)
+        return cls(pointings, kind, dh_known, above_a + geoid_a, np.isfinite(start))
+
+    def note_unknown_start(self, rows: Rows, dh: Array) -> None:
+        """Say where the lack of any station height matters: without a distance, dh scales by 1 + H/R."""
+        per_1000_m = np.abs(dh) * 1000 / self.pointings.radius
+        text = tr("no mark_a: taken at sea level, which shortens dh by {error:.0f} mm for each 1000 m of height")
+        rows.note(
+            ~self.start_known & np.isnan(self.pointings.slope) & (per_1000_m > 0.001) & rows.valid,
+            lambda row: text.format(error=1000 * per_1000_m[row]),
+        )
+
+    def q(self, rows: Rows, settings: AngleSettings, rise: Array) -> Array:
+        """Return the q that acts on each line."""
+        start = first_known(self.pointings.start, 0.0)
+        return Readings.at_a(rows, settings).air(start).q_seen(np.where(rows.valid, first_known(rise, 0.0), 0))
+
+
+def coefficient(rows: Rows, settings: AngleSettings) -> tuple[Array, Array]:
+    """Return each row's k, from k_a or else the constant, and the value of ``k_source``."""
+    constant = checked("k", settings.k)
+    k_a = rows.setting("k_a", None, tr("the constant {value:g}").format(value=constant))
+    return first_known(k_a, constant), np.where(np.isnan(k_a), "constant", "k_a").astype(object)
+
+
+def _above_mark(rows: Rows, name: str, constant: float | None, needed: Array) -> Array:
+    """These heights enter dh directly, so an empty cell never falls back to a constant."""
+    if name in rows:
+        return rows.essential(name, needed)
+    if constant is None:
+        text = tr("The lines have no column {name} and no constant is given, so it is taken as 0 m.")
+        rows.monitor.warn(text.format(name=name))
+        rows.note(needed, tr("no {name}: taken as 0").format(name=name))
+    return rows.setting(name, constant or 0.0)
+
+
+def _gravity_field(lines: Lines, rows: Rows, needed: Array) -> tuple[Array, Array, Array, Array]:
+    """Return the deflection along each line, the geoid at A, its rise to B, and the kind of difference.
+
+    An angle from the plumb line follows the geoid already. So the geoid is subtracted only where
+    the deflection has first referred the angle to the ellipsoid.
+    """
+    xi, eta, geoid_a, geoid_b = (rows.optional(name) for name in ("xi_a", "eta_a", "geoid_a", "geoid_b"))
+    azimuth = np.radians(lines.azimuth)
+    deflection = (xi * np.cos(azimuth) + eta * np.sin(azimuth)) / ARCSECONDS
+    deflected, rise = np.isfinite(deflection), geoid_b - geoid_a
+    if np.isfinite(rise).any():
+        # Where other rows are orthometric, a gap in the geoid must not make this one ellipsoidal.
+        rows.note(needed & deflected & np.isnan(rise), tr("a geoid height is empty: the deflection is not applied"))
+        rows.note(needed & ~deflected & np.isfinite(rise) & rows.valid, tr("no deflection: the geoid is not applied"))
+        deflected &= np.isfinite(rise)
+    elif np.isfinite(first_known(xi, eta)).any():
+        rows.note(needed & ~deflected & rows.valid, tr("xi_a or eta_a is empty: no deflection is applied"))
+    kind = np.where(deflected, np.where(np.isfinite(rise), ORTHOMETRIC, ELLIPSOIDAL), PLUMB_LINE).astype(object)
+    rise = np.where(kind == ORTHOMETRIC, rise, 0)
+    return np.where(deflected, deflection, 0), first_known(geoid_a, 0.0), rise, kind
