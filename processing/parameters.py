@@ -168,6 +168,11 @@ def constant_k() -> Parameter:
     return number("K", tr("Refraction coefficient k, where there is no k_a"), "k", AngleSettings.k)
 
 
+def fallback_k() -> Parameter:
+    """The optional coefficient for rows that have neither an observed nor a modelled one."""
+    return number("K", tr("Refraction coefficient k, where there is no k_obs or k_a"), "k")
+
+
 def table(name: str, title: str, optional: bool = False) -> Parameter:
     """A layer or table, of which only the attributes may matter."""
     return QgsProcessingParameterFeatureSource(name, title, [TABLE], optional=optional)

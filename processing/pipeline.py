@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, Callable
 
 from ..refraction_plugin.tables.rows import Results, header_key
+from ..refraction_plugin.terrain.dem import Dem
 from ..refraction_plugin.text import listed, tr
 from .layers.dem import open_dem
 from .layers.sink import Sink, records
@@ -48,18 +49,25 @@ def annotate(
         sink.close(style)
 
 
-def annotate_over_dem(run: Run, job: Any, style: Style) -> None:
-    """Run a job module that takes a DEM and treats each line by itself."""
-    source, settings = LineSource(run), run.settings(job.Settings)
+def annotate_over_dem(
+    run: Run, source: LineSource, compute: Callable[[Batch, Dem], Results], style: Style, size: int
+) -> None:
+    """Annotate batches of lines with the help of the DEM."""
     with open_dem(run, source.crs) as dem:
 
-        def compute(batch: Batch) -> Results:
-            results = job.run(batch.lines, batch.rows, dem, settings)
+        def checked(batch: Batch) -> Results:
+            results = compute(batch, dem)
             if batch.last:
                 dem.require_overlap()
             return results
 
-        annotate(run, source, compute, style, BATCH)
+        annotate(run, source, checked, style, size)
+
+
+def run_over_dem(run: Run, job: Any, style: Style) -> None:
+    """Run a job module that takes a DEM and treats each line by itself."""
+    settings = run.settings(job.Settings)
+    annotate_over_dem(run, LineSource(run), lambda b, dem: job.run(b.lines, b.rows, dem, settings), style, BATCH)
 
 
 def annotate_whole(

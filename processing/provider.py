@@ -10,10 +10,13 @@ from .algorithm import ICONS
 from .algorithms.basis import Basis
 from .algorithms.controlshift import ControlShift
 from .algorithms.corrections import Corrections
+from .algorithms.distances import Distances
 from .algorithms.heights import Heights
+from .algorithms.lateral import Lateral
+from .algorithms.raytrace import Raytrace
 from .algorithms.sightlines import Sightlines
 
-ALGORITHMS = (Corrections, Sightlines, Heights, Basis, ControlShift)
+ALGORITHMS = (Corrections, Sightlines, Heights, Basis, ControlShift, Raytrace, Lateral, Distances)
 
 
 class Provider(QgsProcessingProvider):

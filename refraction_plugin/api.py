@@ -11,6 +11,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from . import adapters
 from .adapters import Geometries, Path
 from .fieldbook.angles import AngleUnit
@@ -19,10 +21,14 @@ from .geo.pyproj_frame import frame
 from .jobs import basis as _basis
 from .jobs import controlshift as _controlshift
 from .jobs import corrections as _corrections
+from .jobs import distances as _distances
 from .jobs import heights as _heights
+from .jobs import lateral as _lateral
+from .jobs import raytrace as _raytrace
 from .jobs import sightlines as _sightlines
 from .monitor import Monitor
 from .tables.rows import Results, Table, header_key
+from .terrain.ray_lines import FRACTIONS, ray_lines
 
 
 class Result(dict[str, Any]):
@@ -107,3 +113,25 @@ def basis(lines: Geometries, crs: object, table: Table, **settings: Any) -> Resu
 def controlshift(lines: Geometries, crs: object, table: Table, **settings: Any) -> Result:
     """Shift the heights of poor periods by control lines that were also observed in ``good_session``."""
     return _on_rows(_controlshift, lines, crs, table, settings)
+
+
+def raytrace(
+    lines: Geometries, dem: Path, crs: object, table: Table | None = None, **settings: Any
+) -> tuple[Result, Result]:
+    """Trace the curved rays through the surface layer. Returns the lines, and the rays as 3D lines."""
+    batch, rows = adapters.read_lines(lines, crs, table)
+    ray_heights = np.full((rows.count, len(FRACTIONS)), np.nan)
+    with adapters.open_dem(dem, crs, rows.monitor, settings) as terrain:
+        results = _raytrace.run(batch, rows, terrain, _raytrace.Settings(**settings), ray_heights)
+    blobs, rays = ray_lines(batch, rows, ray_heights, results)
+    return Result(results, rows.monitor, table), Result(rays, rows.monitor, blobs=blobs)
+
+
+def lateral(lines: Geometries, dem: Path, crs: object, table: Table | None = None, **settings: Any) -> Result:
+    """Compute the azimuth corrections at both ends from each line's k and the DEM's cross slope."""
+    return _over_terrain(_lateral, lines, dem, crs, table, settings)
+
+
+def distances(lines: Geometries, crs: object, table: Table, **settings: Any) -> Result:
+    """Correct measured distances with the mean refractive index along each line."""
+    return _on_rows(_distances, lines, crs, table, settings)

@@ -64,8 +64,8 @@ def test_the_urban_network_from_csv():
 def test_modane_on_srtm_says_that_the_dem_is_too_coarse():
     found = run("corrections", INPUT=survey_studies.modane()[0].layer, DEM=data("dem/N45E006.hgt"), C=-0.3)
     assert len(found) == 61
-    for length, status, note in zip(found["ray_len"], found["ray_status"], found["ray_note"]):
-        assert "too coarse" in note if length < 300 else status != "ok" or "off the DEM" in note
+    assert ["too coarse" in (note or "") for note in found["ray_note"]] == list(found["ray_len"] < 300)
+    assert "grazing" in found["ray_status"]
     assert "The DEM is too coarse for 59 of 61 lines" in found.log
     assert "from the DEM" in found.log
 

@@ -8,11 +8,15 @@ from ...refraction_plugin.jobs import corrections
 from ...refraction_plugin.text import tr, translatable
 from .. import parameters as p
 from ..algorithm import TERRAIN, Algorithm
-from ..pipeline import annotate_over_dem
+from ..pipeline import run_over_dem
 from ..run import Run
 from ..styles import Graded
 
 BY_CORRECTION = Graded("corr_rec", (0.001, 0.005, 0.02))
+SIGNS = translatable(
+    "Signs: A is a line's first vertex and B its last. Add corr_rec to the reciprocal mean of "
+    "H_B − H_A. Add corr_ab to a one-way H_B − H_A, and corr_ba to a one-way H_A − H_B."
+)
 TERRAIN_READS = "height_a height_b mark_a mark_b temp_a pres_a"
 TERRAIN_WRITES = "ray_len ray_az ray_z_a ray_z_b clr_min clr_mean dem_off_a dem_off_b"
 
@@ -28,10 +32,7 @@ class Corrections(Algorithm):
             "Samples the ground under each sight line and computes the ray's equivalent heights, the "
             "refraction coefficient k at both ends and the corrections to heights from zenith angles."
         ),
-        translatable(
-            "Signs: A is a line's first vertex and B its last. Add corr_rec to the reciprocal mean of "
-            "H_B − H_A. Add corr_ab to a one-way H_B − H_A, and corr_ba to a one-way H_A − H_B."
-        ),
+        SIGNS,
         translatable(
             "c is the anomalous temperature gradient 1 m above the ground: −0.2 to −0.6 K in sunshine, near 0 "
             "when overcast or windy, positive in an inversion. With c = 0 the terrain has no effect. A wrong "
@@ -48,4 +49,4 @@ class Corrections(Algorithm):
         return [*p.corrections_inputs(), p.sink("OUTPUT", tr("Corrections"))]
 
     def execute(self, run: Run) -> None:
-        annotate_over_dem(run, corrections, BY_CORRECTION)
+        run_over_dem(run, corrections, BY_CORRECTION)

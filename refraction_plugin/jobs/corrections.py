@@ -36,10 +36,10 @@ class Settings(TerrainSettings):
     model: int = Model.INTEGRATED
 
 
-def anomalous_gradient(rows: Rows, constant: float) -> Array:
-    """Return each row's c, with a warning where it is 0."""
+def anomalous_gradient(rows: Rows, constant: float, needed: Array = True) -> Array:
+    """Return each row's c, with a warning where it is 0 on a row that needs it."""
     c = rows.setting("c_anom", constant)
-    off = int(((c == 0) & rows.valid).sum())
+    off = int(((c == 0) & needed & rows.valid).sum())
     if off:
         text = tr(
             "c is 0 on {count} of {total} lines, so their terrain term is off. c is about −0.2 to −0.6 K in "
@@ -64,9 +64,8 @@ class Corrections:
 
     def add(self, profile: Profile) -> None:
         """Judge a chunk, and compute the columns of its lines that are not blocked."""
-        seen = self.survey.judge(profile)
-        if seen.any():
-            profile = profile[seen]
+        profile = profile[self.survey.judge(profile)]
+        if len(profile.index):
             self.survey.store(profile.index, self._columns(profile))
 
     def _columns(self, profile: Profile) -> Results:

@@ -20,8 +20,10 @@ from .dem import Dem
 from .profile import FLOOR, Ends, Profile, fade, lowest
 from .sampler import Sampler, Samples
 
-_COARSE_WITHIN = 0.25
-"""A line is sampled again on the creases where the ground bends by this share of the clearance."""
+_BEND_ANYWHERE, _BEND_ON_AVERAGE = 0.4, 0.02
+"""A line is sampled again, on the creases, if the ground bends by these shares of the clearance."""
+_CLOSE, _BY_THE_STATION = 1.0, 2
+"""Metres of clearance under which it gets the fine profile, not counting the first samples at each end."""
 _FAR_FROM_DEM = 5.0
 """Metres, or three times the DEM's standard deviation if that is more."""
 _FEWEST_CELLS = 5
@@ -71,33 +73,44 @@ class Survey:
             self.columns[name][index] = column
 
     def profiles(self) -> Iterator[Profile]:
-        """Yield all lines with cover at half-cell steps, and those close to a crest on the creases too."""
+        """Yield all lines with cover, each sampled as finely as its terrain calls for.
+
+        Most lines need only half-cell steps. Those close to a crest are sampled on the creases too,
+        and the few that all but touch the ground get the fine profile.
+        """
         for samples in self.sampler.chunks():
             profile = self._profile(samples)
-            again = self._too_coarse(profile)
-            if not again.all():
-                yield profile[~again]
-            if again.any():
-                finer = self._profile(profile.samples[again].on_creases())
-                if len(finer.index):
-                    yield finer
+            coarse = self._too_coarse(profile)
+            close = coarse & (profile.clearance[:, _BY_THE_STATION:-_BY_THE_STATION].min(axis=1) < _CLOSE)
+            found = [profile[~coarse]]
+            if (coarse & ~close).any():
+                found.append(self._profile(profile.samples[coarse & ~close].on_creases()))
+            if close.any():
+                found.append(self._fine(profile.samples[close]))
+            yield from (part for part in found if len(part.index))
 
     def fine_profiles(self) -> Iterator[Profile]:
-        """Yield all lines with cover at about twenty samples a cell, creases included."""
-        for samples in self.sampler.chunks(_FINE_GROWTH):
-            if samples.t.size < 2 * _MOST_CELLS_HALVED:
-                samples = samples.halved().halved()
-            profile = self._profile(samples.on_creases())
-            if len(profile.index):
-                yield profile
+        """Yield all lines with cover at about 24 samples a cell, creases included."""
+        profiles = map(self._fine, self.sampler.chunks(_FINE_GROWTH))
+        return (profile for profile in profiles if len(profile.index))
+
+    def _fine(self, samples: Samples) -> Profile:
+        if samples.t.size < 2 * _MOST_CELLS_HALVED:
+            samples = samples.halved().halved()
+        return self._profile(samples.on_creases())
 
     def _too_coarse(self, profile: Profile) -> Array:
+        """Find the lines whose ground bends so much between samples that it could touch the ray or skew ∫ dx/h."""
         h, step = profile.clearance, np.diff(profile.t)
-        rise = np.diff(h)
-        share = step[:, :-1] / (step[:, :-1] + step[:, 1:])
-        bend = rise[:, :-1] * ((1 - share) / _COARSE_WITHIN)
-        bend -= rise[:, 1:] * (share / _COARSE_WITHIN)
-        return (np.abs(bend, out=bend) > h[:, 1:-1]).any(axis=1) & (h.min(axis=1) >= -self.dem_sd)
+        span, rise = step[:, :-1] + step[:, 1:], np.diff(h)
+        bend = rise[:, :-1] * (step[:, 1:] / span)
+        bend -= rise[:, 1:] * (step[:, :-1] / span)
+        weights = np.reciprocal(profile.held[:, 1:-1])
+        np.abs(bend, out=bend)
+        bend *= weights
+        weights *= span
+        coarse = (bend.max(axis=1) > _BEND_ANYWHERE) | (total(bend, weights) > _BEND_ON_AVERAGE * weights.sum(axis=1))
+        return coarse & (h.min(axis=1) >= -self.dem_sd)
 
     def _profile(self, samples: Samples) -> Profile:
         """Read the ground and lay the ray over it. Lines without cover are flagged and dropped."""

@@ -22,8 +22,12 @@ def rms(values):
 
 
 def _soloviev(station, targets, **observations):
-    """Lines from one station. The paper gives lengths but no directions, so they fan out to the east."""
-    points = [(0, 0)] + [(s * np.cos(0.1 * at), s * np.sin(0.1 * at)) for at, s in enumerate(targets.values())]
+    """Lines from one station. The paper gives lengths but no directions, so they get an azimuth
+    near 20°, where the ellipsoid's radius is the mean one. East-west lines would lower k by 0.003.
+    """
+    points = [(0, 0)] + [
+        (s * np.sin(0.35 + 0.01 * at), s * np.cos(0.35 + 0.01 * at)) for at, s in enumerate(targets.values())
+    ]
     stations = layer(points, kind="Point", id=[station, *targets])
     book = table(from_id=[station] * len(observations["to_id"]), **observations)
     return run("sightlines", STATIONS=stations, OBSERVATIONS=book, ANGLE_UNIT=3)

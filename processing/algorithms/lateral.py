@@ -1,0 +1,47 @@
+"""``refraction:lateral``"""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from ...refraction_plugin.jobs import lateral
+from ...refraction_plugin.text import tr, translatable
+from .. import parameters as p
+from ..algorithm import HORIZONTAL, Algorithm
+from ..pipeline import run_over_dem
+from ..run import Run
+from ..styles import Graded
+from .corrections import TERRAIN_READS, TERRAIN_WRITES
+
+
+class Lateral(Algorithm):
+    """Azimuth corrections from the cross slope."""
+
+    NAME = "lateral"
+    TITLE = translatable("Lateral refraction from a DEM")
+    GROUP = HORIZONTAL
+    HELP = (
+        translatable(
+            "Layers of air follow the ground, so over a cross slope the vertical temperature gradient bends a ray "
+            "sideways. The gradient comes from each line's k_obs, else its k_a, and the slope from the DEM."
+        ),
+        translatable(
+            "Signs: azimuths run clockwise. Add lat_a to the azimuth or direction measured at A towards B, and "
+            "lat_b to that measured at B towards A."
+        ),
+    )
+    READS = f"k_obs k_a {TERRAIN_READS}"
+    WRITES: ClassVar = {"OUTPUT": f"{TERRAIN_WRITES} lat_a lat_b slope_x k_used k_source"}
+
+    def parameters(self) -> list[p.Parameter]:
+        return [
+            p.lines(),
+            p.dem(),
+            p.fallback_k(),
+            *p.advanced(*p.heights_above_marks()),
+            *p.terrain_details(),
+            p.sink("OUTPUT", tr("Lateral corrections")),
+        ]
+
+    def execute(self, run: Run) -> None:
+        run_over_dem(run, lateral, Graded("lat_a", (0.2, 0.5, 1)))

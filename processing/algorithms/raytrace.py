@@ -1,0 +1,87 @@
+"""``refraction:raytrace``"""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import numpy as np
+from qgis.core import QgsWkbTypes
+
+from ...refraction_plugin.jobs import raytrace
+from ...refraction_plugin.tables.rows import Results
+from ...refraction_plugin.terrain.dem import Dem
+from ...refraction_plugin.terrain.ray_lines import FRACTIONS, ray_lines
+from ...refraction_plugin.text import tr, translatable
+from .. import parameters as p
+from ..algorithm import TERRAIN, Algorithm
+from ..layers.sink import Sink
+from ..layers.source import Batch, LineSource
+from ..pipeline import annotate_over_dem
+from ..run import Run
+from .corrections import BY_CORRECTION, SIGNS, TERRAIN_READS, TERRAIN_WRITES
+
+RAY_WRITES = "line_no from_id to_id clr_min corr_rec"
+_BATCH = 50_000
+
+
+class Raytrace(Algorithm):
+    """The curved ray through the surface layer."""
+
+    NAME = "raytrace"
+    TITLE = translatable("Trace rays over a DEM")
+    GROUP = TERRAIN
+    HELP = (
+        translatable(
+            "Finds the real curved ray from A to B through a surface layer that follows the terrain. Use it on "
+            "long, low lines, where refraction moves the ray enough to change its own clearance."
+        ),
+        translatable(
+            "The layer comes from c, or from three temperatures at three heights under Advanced. A ray that is "
+            "bent into the ground is blocked. A mirage with two rays, and temperatures that fit no profile, "
+            "are bad values."
+        ),
+        translatable("Add refr_a to the zenith angle measured at A, and refr_b to that measured at B."),
+        SIGNS,
+    )
+    READS = f"{TERRAIN_READS} c_anom temp_1 temp_2 temp_3 sensor_1 sensor_2 sensor_3"
+    WRITES: ClassVar = {
+        "OUTPUT": f"{TERRAIN_WRITES} refr_a refr_b k_a k_b dk corr_ab corr_ba corr_rec layer_g layer_b",
+        "RAYS": RAY_WRITES,
+    }
+
+    def parameters(self) -> list[p.Parameter]:
+        mast = []
+        for n in "123":
+            mast.append(p.per_line(f"SENSOR_{n}", tr("Height of sensor {n}").format(n=n), f"sensor_{n}"))
+            mast.append(p.per_line(f"TEMP_{n}", tr("Temperature at sensor {n}").format(n=n), f"temp_{n}"))
+        rays = p.sink("RAYS", tr("Rays as 3D lines"), optional=True)
+        rays.setCreateByDefault(False)
+        return [
+            p.lines(),
+            p.dem(),
+            *p.heights_above_marks(),
+            p.c_anom(),
+            *p.advanced(*mast, p.k_ref()),
+            *p.terrain_details(),
+            p.sink("OUTPUT", tr("Traced lines")),
+            rays,
+        ]
+
+    def execute(self, run: Run) -> None:
+        source, settings = LineSource(run), run.settings(raytrace.Settings)
+        sinks: list[Sink] = []
+
+        def compute(batch: Batch, dem: Dem) -> Results:
+            heights = np.full((batch.rows.count, len(FRACTIONS)), np.nan) if run.given("RAYS") else None
+            results = raytrace.run(batch.lines, batch.rows, dem, settings, heights)
+            if heights is not None:
+                blobs, columns = ray_lines(batch.lines, batch.rows, heights, results, sum(run.statuses.values()))
+                if not sinks:
+                    sinks.append(Sink(run, "RAYS", columns, QgsWkbTypes.Type.LineStringZ, source.crs))
+                run.monitor.stage(0)
+                sinks[0].add_new(columns, blobs)
+            return results
+
+        annotate_over_dem(run, source, compute, BY_CORRECTION, _BATCH)
+        for sink in sinks:
+            sink.close(BY_CORRECTION)

@@ -1,0 +1,67 @@
+"""Lateral refraction over a cross slope (Ostrovsky, eq. 5–12).
+
+Isotherms follow the ground, so a vertical gradient γ over a slope m, rising to the right of A→B,
+is a gradient −γ m across the line:
+
+    lat_a = ρ″ q γ / (R s) ∫ (s − x) m dx        lat_b = −ρ″ q γ / (R s) ∫ x m dx
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, unknown
+from ..geo.lines import Lines
+from ..physics.atmosphere import ARCSECONDS, equivalent_gradient
+from ..physics.integrals import total, trapezoid_weights
+from ..tables.refraction import known_k
+from ..tables.rows import Results, Rows
+from ..tables.status import Status
+from ..terrain.dem import Dem
+from ..terrain.profile import Profile
+from ..terrain.survey import Survey, TerrainSettings
+from ..text import tr
+
+
+@dataclass(frozen=True)
+class Settings(TerrainSettings):
+    """The parameters of ``lateral``. ``k`` serves where there is neither k_obs nor k_a."""
+
+    k: float | None = None
+
+
+def run(lines: Lines, rows: Rows, dem: Dem, settings: Settings) -> Results:
+    """Return the result columns of a batch."""
+    known = known_k(rows, settings.k)
+    survey = Survey(lines, rows, dem, settings)
+    survey.columns.update({name: unknown(rows.count) for name in ("lat_a", "lat_b", "slope_x")}, **known)
+    for profile in survey.profiles():
+        profile = profile[survey.judge(profile)]
+        if not len(profile.index):
+            continue
+        ends, t = profile.ends, profile.t
+        slope, weights = _cross_slope(profile, survey, dem), trapezoid_weights(t)
+        rows.flag(profile.index[np.isnan(slope).any(axis=1)], Status.NO_DEM, tr("the DEM has no data beside the line"))
+        mean, towards_b = total(slope, weights), total(slope, weights * t)
+        q = ends.air.q_seen(ends.rise)
+        scale = ARCSECONDS * q * equivalent_gradient(known["k_used"][profile.index], q) * ends.length / ends.radius
+        columns = {"lat_a": scale * (mean - towards_b), "lat_b": -scale * towards_b, "slope_x": mean}
+        survey.store(profile.index, {name: values + 0.0 for name, values in columns.items()})  # no −0
+    rows.flag(
+        np.isnan(known["k_used"]) & (rows.status < Status.BLOCKED), Status.BAD_VALUE, tr("k_obs and k_a are empty")
+    )
+    return survey.finish()
+
+
+def _cross_slope(profile: Profile, survey: Survey, dem: Dem) -> Array:
+    """Return the slope between points half a cell to either side of each sample."""
+    cell = profile.ends.length / profile.samples.cells
+    sides = []
+    for right in (cell / 2, -cell / 2):
+        track = survey.sampler.track(profile.index, profile.samples.track.columns.shape[1], right)
+        column, row = track.at(profile.t)
+        # The outer half cell is flat, and would halve the slope.
+        sides.append(np.where(dem.tiles.covers(column, row, margin=0), dem.tiles.heights(column, row), np.nan))
+    return (sides[0] - sides[1]) / cell[:, None]
