@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Callable
+from functools import partial
+from typing import Any, Callable, TypeVar
 
-from ..refraction_plugin.tables.rows import Results, header_key
+from ..refraction_plugin.geo.lines import Lines
+from ..refraction_plugin.tables.rows import Results, Rows, header_key
 from ..refraction_plugin.terrain.dem import Dem
 from ..refraction_plugin.text import listed, tr
 from .layers.dem import open_dem
@@ -13,6 +15,8 @@ from .layers.sink import Sink, records
 from .layers.source import Batch, LineSource
 from .run import Run
 from .styles import Style
+
+Found = TypeVar("Found")
 
 BATCH = 1_000_000
 """Lines held as arrays at once. The DEM is gone through once for each batch."""
@@ -70,22 +74,22 @@ def run_over_dem(run: Run, job: Any, style: Style) -> None:
     annotate_over_dem(run, LineSource(run), lambda b, dem: job.run(b.lines, b.rows, dem, settings), style, BATCH)
 
 
-def annotate_whole(
-    run: Run, source: LineSource, job: Any, style: Style, columns_of: Callable[[Any], Results] = dict, *more: Any
-) -> Any:
-    """Run a job module that needs all lines at once, and return its result.
-
-    ``columns_of`` picks the lines' columns from the result. ``more`` are the job's further inputs.
-    """
-    settings, found = run.settings(job.Settings), []
+def annotate_whole(run: Run, source: LineSource, job: Callable[[Lines, Rows], Found], style: Style) -> Found:
+    """Run a job that needs all lines at once. It returns their columns, or an object with them in ``lines``."""
+    found: list[Any] = []
 
     def compute(batch: Batch) -> Results:
-        found.append(job.run(batch.lines, batch.rows, *more, settings))
-        return columns_of(found[0])
+        found.append(job(batch.lines, batch.rows))
+        return getattr(found[0], "lines", found[0])
 
     annotate(run, source, compute, style)
     run.monitor.stage(1)
     return found[0]
+
+
+def run_on_rows(run: Run, job: Any, style: Style) -> None:
+    """Run a job module that takes no DEM and gives only the lines' columns."""
+    annotate_whole(run, LineSource(run), partial(job.run, settings=run.settings(job.Settings)), style)
 
 
 def _rising(keys: Sequence[Any]) -> bool:

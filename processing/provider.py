@@ -7,16 +7,18 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..refraction_plugin import __version__
 from .algorithm import ICONS
+from .algorithms.adjust import Adjust
 from .algorithms.basis import Basis
 from .algorithms.controlshift import ControlShift
 from .algorithms.corrections import Corrections
 from .algorithms.distances import Distances
 from .algorithms.heights import Heights
 from .algorithms.lateral import Lateral
+from .algorithms.profiles import Profiles
 from .algorithms.raytrace import Raytrace
 from .algorithms.sightlines import Sightlines
 
-ALGORITHMS = (Corrections, Sightlines, Heights, Basis, ControlShift, Raytrace, Lateral, Distances)
+ALGORITHMS = (Corrections, Sightlines, Heights, Basis, ControlShift, Raytrace, Lateral, Distances, Adjust, Profiles)
 
 
 class Provider(QgsProcessingProvider):

@@ -73,11 +73,11 @@ class Run:
         }.get(definition.type(), self.algorithm.parameterAsString)
         return read(self.parameters, name, self.context)
 
-    def settings(self, kind: type[Settings]) -> Settings:
+    def settings(self, kind: type[Settings], **others: Any) -> Settings:
         """Fill a job's settings from the parameters of the same names, in upper case."""
         names = (field.name for field in dataclasses.fields(kind))  # type: ignore[arg-type]
         values = {name: self.value(name.upper()) for name in names if self.algorithm.parameterDefinition(name)}
-        return kind(**{name: value for name, value in values.items() if value is not None})
+        return kind(**{name: value for name, value in values.items() if value is not None}, **others)
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
         """Return a feature source, which honours "selected features only"."""

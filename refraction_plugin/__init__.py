@@ -3,19 +3,33 @@
 Each function here does the job of the Processing algorithm of the same name, without QGIS.
 """
 
-from .api import Result, basis, controlshift, corrections, distances, heights, lateral, raytrace, sightlines
+from .api import (
+    Result,
+    adjust,
+    basis,
+    controlshift,
+    corrections,
+    distances,
+    heights,
+    lateral,
+    profiles,
+    raytrace,
+    sightlines,
+)
 from .errors import InputError
 
 __version__ = "1.0.0"
 __all__ = [
     "InputError",
     "Result",
+    "adjust",
     "basis",
     "controlshift",
     "corrections",
     "distances",
     "heights",
     "lateral",
+    "profiles",
     "raytrace",
     "sightlines",
 ]

@@ -9,14 +9,14 @@ input raises :class:`InputError`; a fault of one line shows in its ``ray_status`
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import adapters
 from .adapters import Geometries, Path
 from .fieldbook.angles import AngleUnit
-from .fieldbook.roles import LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES
+from .fieldbook.roles import CONTROL_ROLES, LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES
 from .geo.pyproj_frame import frame
 from .jobs import basis as _basis
 from .jobs import controlshift as _controlshift
@@ -24,9 +24,11 @@ from .jobs import corrections as _corrections
 from .jobs import distances as _distances
 from .jobs import heights as _heights
 from .jobs import lateral as _lateral
+from .jobs import profiles as _profiles
 from .jobs import raytrace as _raytrace
 from .jobs import sightlines as _sightlines
 from .monitor import Monitor
+from .reports import profiles as _profile_report
 from .tables.rows import Results, Table, header_key
 from .terrain.ray_lines import FRACTIONS, ray_lines
 
@@ -135,3 +137,50 @@ def lateral(lines: Geometries, dem: Path, crs: object, table: Table | None = Non
 def distances(lines: Geometries, crs: object, table: Table, **settings: Any) -> Result:
     """Correct measured distances with the mean refractive index along each line."""
     return _on_rows(_distances, lines, crs, table, settings)
+
+
+class Adjustment(NamedTuple):
+    """What :func:`adjust` returns. ``report`` is an HTML document."""
+
+    lines: Result
+    stations: Result
+    sessions: Result
+    variance_factor: float
+    report: str
+
+
+def adjust(lines: Geometries, crs: object, table: Table, fixed: Table | Path, **settings: Any) -> Adjustment:
+    """Adjust a network to the control heights in ``fixed``, a table or CSV file with id and height."""
+    from .jobs import adjust as job
+    from .reports.adjustment import report
+
+    batch, rows = adapters.read_lines(lines, crs, table)
+    choices = adapters.take_choices(settings, CONTROL_ROLES)
+    control = adapters.read_sheet("fixed", fixed, CONTROL_ROLES, choices, settings.pop("encoding", None))
+    found = job.run(batch, rows, control, job.Settings(**settings, fields=choices))
+    return Adjustment(
+        Result(found.lines, rows.monitor, table),
+        Result(found.stations, rows.monitor, blobs=found.station_blobs),
+        Result(found.sessions, rows.monitor),
+        found.variance_factor,
+        report(found, rows.monitor.warnings),
+    )
+
+
+class Profiles(NamedTuple):
+    """What :func:`profiles` returns. ``report`` is an HTML document."""
+
+    samples: Result
+    rays: Result
+    report: str
+
+
+def profiles(lines: Geometries, dem: Path, crs: object, table: Table | None = None, **settings: Any) -> Profiles:
+    """Return the samples behind :func:`corrections` as points, the rays as 3D lines, and their plots."""
+    batch, rows = adapters.read_lines(lines, crs, table)
+    _profile_report.check_size(rows.count)
+    with adapters.open_dem(dem, crs, rows.monitor, settings) as terrain:
+        found = _profiles.run(batch, rows, terrain, _corrections.Settings(**settings))
+    layers = _profiles.points(batch, rows, found), ray_lines(batch, rows, found.ray_heights, found.columns)
+    samples, rays = (Result(columns, rows.monitor, blobs=blobs) for blobs, columns in layers)
+    return Profiles(samples, rays, _profile_report.report(found, rows))

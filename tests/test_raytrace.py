@@ -33,7 +33,7 @@ def test_real_dems_agree_with_scipy(name, c):
 @pytest.mark.parametrize("c", [-0.5, 0.3])
 def test_high_rays_agree_with_corrections(c):
     traced, integrated = ray_studies.against_corrections("hintereisferner.tif", c)
-    high = np.minimum(integrated["he_a"], integrated["he_b"]) >= 10
+    high = integrated["clr_min"] >= 1
     assert high.sum() > 100
     for name in ("corr_rec", "corr_ab", "corr_ba"):
         assert traced[name][high] == approx(integrated[name][high], rel=0.01, abs=2e-4)

@@ -8,8 +8,7 @@ from ...refraction_plugin.jobs import basis
 from ...refraction_plugin.text import tr, translatable
 from .. import parameters as p
 from ..algorithm import HEIGHTS, Algorithm
-from ..layers.source import LineSource
-from ..pipeline import annotate_whole
+from ..pipeline import run_on_rows
 from ..run import Run
 from ..styles import Graded
 from .heights import ANGLE_READS
@@ -47,4 +46,4 @@ class Basis(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        annotate_whole(run, LineSource(run), basis, Graded("k_a", (0.2, 0.5, 1)))
+        run_on_rows(run, basis, Graded("k_a", (0.2, 0.5, 1)))

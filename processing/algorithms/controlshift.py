@@ -10,8 +10,7 @@ from ...refraction_plugin.jobs import controlshift
 from ...refraction_plugin.text import tr, translatable
 from .. import parameters as p
 from ..algorithm import HEIGHTS, Algorithm
-from ..layers.source import LineSource
-from ..pipeline import annotate_whole
+from ..pipeline import run_on_rows
 from ..run import Run
 from ..styles import Graded
 from .heights import ANGLE_READS
@@ -49,4 +48,4 @@ class ControlShift(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        annotate_whole(run, LineSource(run), controlshift, Graded("dh_shift", (0.01, 0.05, 0.2)))
+        run_on_rows(run, controlshift, Graded("dh_shift", (0.01, 0.05, 0.2)))

@@ -8,8 +8,7 @@ from ...refraction_plugin.jobs import distances
 from ...refraction_plugin.text import tr, translatable
 from .. import parameters as p
 from ..algorithm import HORIZONTAL, Algorithm
-from ..layers.source import LineSource
-from ..pipeline import annotate_whole
+from ..pipeline import run_on_rows
 from ..run import Run
 from ..styles import Graded
 
@@ -54,4 +53,4 @@ class Distances(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        annotate_whole(run, LineSource(run), distances, Graded("dist_ppm", (1, 10, 50)))
+        run_on_rows(run, distances, Graded("dist_ppm", (1, 10, 50)))

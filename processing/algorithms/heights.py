@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import ClassVar
 
 from qgis.core import QgsWkbTypes
@@ -54,7 +55,8 @@ class Heights(Algorithm):
 
     def execute(self, run: Run) -> None:
         source = LineSource(run)
-        found = annotate_whole(run, source, heights, Graded("dh", (10, 50, 200)), lambda result: result.lines)
+        job = partial(heights.run, settings=run.settings(heights.Settings))
+        found = annotate_whole(run, source, job, Graded("dh", (10, 50, 200)))
         run.outputs["PAIR_COUNT"] = len(found.pair_blobs)
         style = Graded("dh_miss", (0.005, 0.02, 0.1))
         write_new(run, "RECIPROCAL", found.pairs, found.pair_blobs, QgsWkbTypes.Type.LineString, source.crs, style)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import ClassVar
 
 from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterCrs, QgsProcessingParameterEnum, QgsWkbTypes
@@ -94,7 +93,7 @@ class Sightlines(Algorithm):
         if system is None or not system.isValid():
             text = tr("The stations in “{name}” have no CRS. Set it under Advanced, or in the layer's properties.")
             raise InputError(text.format(name=stations.name))
-        settings = replace(run.settings(sightlines.Settings), fields=choices)
+        settings = run.settings(sightlines.Settings, fields=choices)
         run.monitor.stage(0.5)
         frame = crs.frame(system, stations.name)
         blobs, results = sightlines.run(stations, observations, levelling, frame, settings, run.monitor)

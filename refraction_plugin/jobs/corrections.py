@@ -103,7 +103,8 @@ class Corrections:
         """Standard deviations, by the integrated model: dropping the c term does not make it certain."""
         samples, c = profile.samples, self.c[profile.index]
         roughness = self._tiles.roughness(*samples.track.at(np.array([[0.0, 1.0]])))
-        ground_sd = np.sqrt(self.survey.dem_sd**2 + _UNSEEN_RELIEF**2 * (roughness**2).mean(axis=1))[:, None]
+        # A DEM's stated accuracy includes the relief that it smooths away, so the two do not add.
+        ground_sd = np.maximum(self.survey.dem_sd, _UNSEEN_RELIEF * np.sqrt((roughness**2).mean(axis=1)))[:, None]
         # The ground is known at the marks, and less so over the first cell.
         ground_sd = ground_sd * (1 - fade(samples.cells, np.minimum(profile.t, 1 - profile.t)))
         errors = q * uncertainty.terrain_errors(profile.t, profile.held, profile.weights, ground_sd, samples.end_zone)

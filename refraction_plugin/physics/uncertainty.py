@@ -8,17 +8,18 @@ from ..arrays import Array
 
 
 def terrain_errors(t: Array, held: Array, weights: Array, ground_sd: Array, end_zone: int) -> Array:
-    """Return the standard errors of 1/he_a and 1/he_b from three independent stretches of ground.
+    """Return the standard errors of 1/he_a and 1/he_b from independent stretches of ground.
 
-    The stretches are the first ``end_zone`` samples, the middle and the last ones. Within one, the
-    ground errs as a whole by ``ground_sd`` (line, sample), which changes 1/h by the share sd / h.
-    That share is capped at 1, because the ground cannot be higher than a ray that was seen. The
-    result is (end, stretch, line).
+    The stretches are the ``end_zone`` samples in the two cells at each end, and about four cells at
+    a time between them. Within one, the ground errs as a whole by ``ground_sd`` (line, sample),
+    which changes 1/h by the share sd / h. That share is capped at 1, because the ground cannot be
+    higher than a ray that was seen. The result is (end, stretch, line).
     """
     effect = ground_sd / held
     np.minimum(effect, 1, out=effect)
     effect *= weights
-    starts = [0, end_zone, held.shape[1] - end_zone]
+    between = held.shape[1] - 2 * end_zone
+    starts = np.append(0, end_zone + np.rint(np.linspace(0, between, 2 + 2 * between // end_zone))).astype(int)
     whole = np.add.reduceat(effect, starts, axis=1).T
     effect *= t
     towards_b = np.add.reduceat(effect, starts, axis=1).T

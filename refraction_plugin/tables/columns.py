@@ -204,7 +204,7 @@ _ADJUSTMENT = [
            (0, 100), _METRES),
     Column("c_sd", "K", "SD of c", "Standard deviation of c", float, (0, 10)),
     Column("k_period", "", "k of the period", "The refraction coefficient estimated for the period"),
-    Column("k_sd", "", "SD of k", "Standard deviation of k_period"),
+    Column("k_sd", "", "SD of k", "Standard deviation of k", float, (0, 50)),
     Column("angles", "", "Zenith angles", "Number of zenith angles adjusted", int),
     Column("note", "", "Note", "Why a value is missing", str),
 ]

@@ -98,11 +98,11 @@ class Rows:
         self.flag(empty, Status.BAD_VALUE, tr("{name} is empty").format(name=name))
         return values
 
-    def setting(self, name: str, constant: float | None, fallback: str | None = None) -> Array:
+    def setting(self, name: str, constant: float | None, fallback: str | None = None, needed: Array = True) -> Array:
         """Return a quantity from its override, else its column, else the constant.
 
         Without a constant the gaps stay NaN, and ``fallback`` says what the caller puts there.
-        The log names the source, and a row that fell back gets a note.
+        The log names the source, and a row that fell back gets a note if it is among the ``needed``.
         """
         if constant is not None:
             constant = checked(name, constant)
@@ -121,7 +121,7 @@ class Rows:
             sources.append(tr("the column"))
         if sources and fallback:
             text = tr("{name} is empty: used {fallback}").format(name=name, fallback=fallback)
-            self.note(np.isnan(values) & self.valid, text)
+            self.note(np.isnan(values) & needed & self.valid, text)
         if fallback:
             sources.append(fallback)
         if sources:

@@ -27,6 +27,7 @@ _REGION = 8 * TILE
 """Cells along the side of the squares that are worked through one after the other."""
 _END_STEPS, _END_PIECES = 4, 16
 """The last four half-cell steps at each end are cut into sixteen pieces, shortest at the station."""
+FEWEST_SAMPLES = 2 * _END_PIECES + 1
 _PIECE_ANGLE = 0.005
 """A parabola follows a geodesic to 1 cm over this share of its distance from the Earth's axis."""
 _MOST_PIECES = 512
@@ -150,7 +151,7 @@ class Sampler:
 
     def sample_count(self) -> int:
         """Return how many samples :meth:`chunks` will give."""
-        return int((_steps(self._cells[self._todo]) + 2 * (_END_PIECES - _END_STEPS) + 1).sum())
+        return int((_steps(self._cells[self._todo]) - 2 * _END_STEPS + FEWEST_SAMPLES).sum())
 
     def chunks(self, growth: int = 1) -> Iterator[Samples]:
         """Yield all lines by place, and report progress. The caller multiplies samples by ``growth``."""

@@ -4,7 +4,7 @@ import numpy as np
 from qgis.core import QgsRasterLayer
 
 from . import dems
-from .app import data
+from .app import EXAMPLES, data
 from .qgis_runs import layer, run
 from .reference import Ground
 
@@ -12,13 +12,13 @@ REAL_DEMS = {
     "N45E006.hgt": (300, 12_000),
     "hintereisferner.tif": (300, 8_000),
     "south_glacier.tif": (100, 3_500),
-    "krovak_dsm.tif": (10, 150),
+    "krovak_dsm.tif": (10, 150), "jacksboro.tif": (300, 8_000),
 }
 """The shortest and longest line on each."""
 
 
 def clear_lines(name, count, seed=1, by=0.5):
-    path = data(f"dem/{name}")
+    path = str(EXAMPLES / name) if name == "jacksboro.tif" else data(f"dem/{name}")
     ground = Ground(path)
     lines = ground.clear(dems.random_lines(path, 40 * count, *REAL_DEMS[name], seed), count, by)
     assert len(lines) == count

@@ -1,0 +1,90 @@
+"""The samples behind ``corrections``, kept line by line for points, 3D rays and plots."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Array
+from ..errors import InputError
+from ..geo import wkb
+from ..geo.lines import Lines
+from ..physics.coefficients import height_per_k
+from ..tables.rows import Results, Rows
+from ..terrain.dem import Dem
+from ..terrain.profile import Profile
+from ..terrain.ray_lines import FRACTIONS, labels
+from ..text import tr
+from .corrections import Corrections, Settings
+
+SAMPLE_COLUMNS = ("distance", "ground", "ray", "clearance", "weight_a", "weight_b")
+
+
+@dataclass(frozen=True)
+class Profiles:
+    """The columns of ``corrections``, and the samples of each line that the DEM covers."""
+
+    columns: Results
+    samples: dict[int, Results]
+    """By row, in the input's order."""
+    c: Array
+    per_k: Array
+    ray_heights: Array
+    """(line, vertex), at ``FRACTIONS``."""
+
+
+def run(lines: Lines, rows: Rows, dem: Dem, settings: Settings) -> Profiles:
+    """Compute as ``corrections`` does, blocked lines included."""
+    job = Corrections(lines, rows, dem, settings)
+    check_size(job.survey.sampler.sample_count())
+    samples: dict[int, Results] = {}
+    ray_heights, count = np.full((rows.count, len(FRACTIONS)), np.nan), 0
+    for profile in job.survey.profiles():
+        count += profile.clearance.size
+        check_size(count)
+        job.add(profile)
+        ray_heights[profile.index] = profile.ends.ray(FRACTIONS[None])
+        samples.update(_by_line(profile, np.isfinite(job.survey.columns["he_a"][profile.index])))
+    columns = job.survey.finish()
+    per_k = height_per_k(lines.length, columns["ray_z_b"] - columns["ray_z_a"], lines.radius)
+    return Profiles(columns, dict(sorted(samples.items())), job.c, per_k, ray_heights)
+
+
+def check_size(count: int) -> None:
+    """Refuse more points than the limit, as soon as it is clear that there are at least ``count``."""
+    if count > limits.PROFILE_POINTS:
+        text = tr("The profiles would have over {limit} points, which is the limit. Select fewer lines.")
+        raise InputError(text.format(limit=limits.PROFILE_POINTS))
+
+
+def _by_line(profile: Profile, seen: Array) -> dict[int, Results]:
+    t = np.broadcast_to(profile.t, profile.clearance.shape)
+    air = profile.ends.air_along(t)
+    effect, found = profile.weights * air.q, {}
+    for line, row in enumerate(profile.index.tolist()):
+        # Samples on creases may coincide.
+        places, first, merged = np.unique(t[line], return_index=True, return_inverse=True)
+        ray, clearance = air.height[line, first], profile.clearance[line, first]
+        weights = (
+            np.bincount(merged, effect[line]) * np.array([1 - places, places])
+            if seen[line]
+            else np.full((2, len(places)), np.nan)
+        )
+        weights /= weights.sum(axis=1, keepdims=True)
+        values = (places * profile.ends.length[line], ray - clearance, ray, clearance, *weights)
+        found[row] = dict(zip(SAMPLE_COLUMNS, values))
+    return found
+
+
+def points(lines: Lines, rows: Rows, found: Profiles) -> tuple[list[bytes], Results]:
+    """Return all samples as 3D points on the ground, with their columns."""
+    blobs: list[bytes] = []
+    for row, samples in found.samples.items():
+        rows.monitor.check()
+        x, y = lines[[row]].along(samples["distance"] / lines.length[row])
+        blobs += map(wkb.point, x[0].tolist(), y[0].tolist(), samples["ground"].tolist())
+    index = np.repeat(list(found.samples), [len(samples["ray"]) for samples in found.samples.values()]).astype(int)
+    columns = {name: np.concatenate([[], *(s[name] for s in found.samples.values())]) for name in SAMPLE_COLUMNS}
+    return blobs, {**labels(rows, index), **columns}

@@ -1,0 +1,90 @@
+"""One panel of a plot, as inline SVG. Not every QGIS has matplotlib."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from .html import Markup, fixed, tag
+
+WIDTH, LEFT, RIGHT = 860, 62, 850
+
+
+def ticks(low: float, high: float, most: int) -> tuple[list[float], int]:
+    """Return round values in a range, and the decimals that they need."""
+    power = 10 ** math.floor(math.log10((high - low) / most))
+    step = next(power * factor for factor in (1, 2, 5, 10) if (high - low) / (power * factor) <= most)
+    values = [step * count for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    return values, max(0, -math.floor(math.log10(step)))
+
+
+def padded(values: Array, least: float) -> tuple[float, float]:
+    """Return a range a little wider than the values, and at least ``least`` wide."""
+    middle, half = (values.max() + values.min()) / 2, max(np.ptp(values) * 0.56, least / 2)
+    return middle - half, middle + half
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Maps distance along the line and a value onto a strip of the drawing."""
+
+    length: float
+    top: float
+    bottom: float
+    limits: tuple[float, float]
+    logarithmic: bool = False
+
+    def x(self, distance: Array) -> Array:
+        """Return the drawing's x of a distance."""
+        return LEFT + (RIGHT - LEFT) * distance / self.length
+
+    def y(self, value: Array) -> Array:
+        """Return the drawing's y of a value, held inside the panel."""
+        scale = np.log if self.logarithmic else np.asarray
+        low, high = scale(self.limits)
+        return self.bottom - (self.bottom - self.top) * (scale(np.clip(value, *self.limits)) - low) / (high - low)
+
+    def _points(self, distance: Array, values: Array) -> str:
+        return " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(self.x(np.asarray(distance)), self.y(values)))
+
+    def line(self, distance: Array, values: Array, colour: str, width: float = 1.5, dashes: str = "none") -> Markup:
+        """Draw a curve."""
+        points = self._points(distance, values)
+        return tag("polyline", points=points, fill="none", stroke=colour, stroke_width=width, stroke_dasharray=dashes)
+
+    def area(self, distance: Array, values: Array, base: Array, colour: str, opacity: float = 1) -> Markup:
+        """Fill between a curve and a base."""
+        outline = np.append(distance, distance[::-1]), np.append(values, np.broadcast_to(base, len(values))[::-1])
+        return tag("polygon", points=self._points(*outline), fill=colour, fill_opacity=opacity)
+
+    def frame(self, title: str, distance_labels: bool = False) -> Markup:
+        """Draw the grid, the numbers and the title."""
+        if self.logarithmic:
+            levels = [
+                (10.0**power, max(0, -power))
+                for power in range(-1, 5)
+                if self.limits[0] <= 10.0**power <= self.limits[1]
+            ]
+        else:
+            values, digits = ticks(*self.limits, max(3, int(self.bottom - self.top) // 30))
+            levels = [(value, digits) for value in values]
+        parts = [label(title, LEFT, self.top - 5, font_weight="bold")]
+        for value, digits in levels:
+            parts.append(self.line([0, self.length], [value, value], "#ddd", 0.7))
+            parts.append(label(fixed(value, digits), LEFT - 5, self.y(value) + 4, "end"))
+        distances, digits = ticks(0, self.length, 9)
+        for distance in distances:
+            parts.append(self.line([distance, distance], self.limits, "#eee", 0.7))
+            if distance_labels:
+                anchor = "end" if self.x(distance) > RIGHT - 15 else "middle"
+                parts.append(label(fixed(distance, digits), self.x(distance), self.bottom + 15, anchor))
+        size = {"width": RIGHT - LEFT, "height": self.bottom - self.top}
+        return tag("g", *parts, tag("rect", x=LEFT, y=self.top, fill="none", stroke="#888", **size))
+
+
+def label(text: str, x: float, y: float, anchor: str = "start", colour: str = "#222", **attributes: object) -> Markup:
+    """Write text."""
+    return tag("text", text, x=f"{x:.1f}", y=f"{y:.1f}", text_anchor=anchor, fill=colour, **attributes)
