@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any, Union
 
 from .fieldbook import roles, sheet
@@ -71,11 +71,8 @@ def open_dem(path: Path, crs: object, monitor: Monitor, settings: dict[str, Any]
     from .terrain.rasterio_raster import RasterioRaster
 
     raster = RasterioRaster(os.fspath(path), settings.pop("band", 1))
-    try:
-        dem_crs = settings.pop("dem_crs", None) or (raster.crs and raster.crs.to_wkt())
-        period = frame(dem_crs, "DEM (dem_crs)").period
-        dem = Dem(raster, transform(crs, dem_crs), period, settings.pop("z_factor", 1.0), monitor)
+    dem_crs = settings.pop("dem_crs", None) or (raster.crs and raster.crs.to_wkt())
+    period = frame(dem_crs, "DEM (dem_crs)").period
+    with closing(Dem(raster, transform(crs, dem_crs), period, settings.pop("z_factor", 1.0), monitor)) as dem:
         yield dem
         dem.require_overlap()
-    finally:
-        raster.release()

@@ -32,3 +32,15 @@ def grouped(keys: Iterable[Key], indices: Iterable[int]) -> dict[Key, list[int]]
     for key, index in zip(keys, indices):
         groups.setdefault(key, []).append(index)
     return groups
+
+
+def parabolas(constant: Array, linear: Array, square: Array, t: Array) -> Array:
+    """Evaluate one parabola a line, with coefficients (line, 1 or sample), at t (1 or line, sample)."""
+    if len(t) == 1 and constant.shape[1] == 1:
+        # One matrix product is several times quicker than broadcasting.
+        return np.hstack([constant, linear, square]) @ np.vstack([np.ones_like(t), t, t * t])
+    values = square * t
+    values += linear
+    values *= t
+    values += constant
+    return values

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsRasterLayer
 
@@ -33,11 +33,8 @@ def open_dem(run: Run, lines_crs: QgsCoordinateReferenceSystem) -> Iterator[Dem]
     _check(layer, name, band, run)
     period = crs.frame(layer.crs(), layer.name()).period
     to_dem = crs.transform(lines_crs, layer.crs(), run.context.transformContext())
-    raster = _raster(layer, name, band, run)
-    try:
-        yield Dem(raster, to_dem, period, run.value("Z_FACTOR"), run.monitor)
-    finally:
-        raster.release()
+    with closing(Dem(_raster(layer, name, band, run), to_dem, period, run.value("Z_FACTOR"), run.monitor)) as dem:
+        yield dem
 
 
 def _check(layer: QgsRasterLayer, name: str, band: int, run: Run) -> None:

@@ -13,7 +13,8 @@ from ..physics.coefficients import Coefficients, Model
 from ..physics.integrals import moments
 from ..tables.rows import Results, Rows, checked
 from ..terrain.dem import Dem
-from ..terrain.profile import Profile, fade
+from ..terrain.profile import FLOOR, Profile, fade
+from ..terrain.sampler import END_ZONE
 from ..terrain.survey import Survey, TerrainSettings
 from ..text import tr
 
@@ -105,10 +106,14 @@ class Corrections:
         roughness = self._tiles.roughness(*samples.track.at(np.array([[0.0, 1.0]])))
         # A DEM's stated accuracy includes the relief that it smooths away, so the two do not add.
         ground_sd = np.maximum(self.survey.dem_sd, _UNSEEN_RELIEF * np.sqrt((roughness**2).mean(axis=1)))[:, None]
+        ground_sd = np.repeat(ground_sd, profile.t.size, axis=1)
         # The ground is known at the marks, and less so over the first cell.
-        ground_sd = ground_sd * (1 - fade(samples.cells, np.minimum(profile.t, 1 - profile.t)))
-        errors = q * uncertainty.terrain_errors(profile.t, profile.held, profile.weights, ground_sd, samples.end_zone)
-        sd_a, sd_b, sd_difference = (np.linalg.norm(e, axis=0) for e in (*errors, errors[1] - errors[0]))
+        unknown_share = 1 - fade(samples.cells, profile.t[:, :END_ZONE])
+        ground_sd[:, :END_ZONE] *= unknown_share
+        ground_sd[:, -END_ZONE:] *= unknown_share[:, ::-1]
+        held = np.maximum(profile.clearance, FLOOR)
+        variances = uncertainty.terrain_variances(profile.t, held, profile.weights, ground_sd, END_ZONE)
+        sd_a, sd_b, sd_difference = q * np.sqrt(variances)
         return {
             "rec_sd": uncertainty.combined(per_c[1] - per_c[0], sd_difference, c, self._c_sd) * per_k / 2,
             "ab_sd": uncertainty.combined(per_c[0], sd_a, c, self._c_sd) * per_k,

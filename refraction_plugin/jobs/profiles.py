@@ -40,10 +40,8 @@ def run(lines: Lines, rows: Rows, dem: Dem, settings: Settings) -> Profiles:
     job = Corrections(lines, rows, dem, settings)
     check_size(job.survey.sampler.sample_count())
     samples: dict[int, Results] = {}
-    ray_heights, count = np.full((rows.count, len(FRACTIONS)), np.nan), 0
+    ray_heights = np.full((rows.count, len(FRACTIONS)), np.nan)
     for profile in job.survey.profiles():
-        count += profile.clearance.size
-        check_size(count)
         job.add(profile)
         ray_heights[profile.index] = profile.ends.ray(FRACTIONS[None])
         samples.update(_by_line(profile, np.isfinite(job.survey.columns["he_a"][profile.index])))
@@ -60,22 +58,17 @@ def check_size(count: int) -> None:
 
 
 def _by_line(profile: Profile, seen: Array) -> dict[int, Results]:
-    t = np.broadcast_to(profile.t, profile.clearance.shape)
-    air = profile.ends.air_along(t)
-    effect, found = profile.weights * air.q, {}
-    for line, row in enumerate(profile.index.tolist()):
-        # Samples on creases may coincide.
-        places, first, merged = np.unique(t[line], return_index=True, return_inverse=True)
-        ray, clearance = air.height[line, first], profile.clearance[line, first]
-        weights = (
-            np.bincount(merged, effect[line]) * np.array([1 - places, places])
-            if seen[line]
-            else np.full((2, len(places)), np.nan)
-        )
-        weights /= weights.sum(axis=1, keepdims=True)
-        values = (places * profile.ends.length[line], ray - clearance, ray, clearance, *weights)
-        found[row] = dict(zip(SAMPLE_COLUMNS, values))
-    return found
+    t, air = profile.t, profile.ends.air_along(profile.t)
+    effect = np.where(seen[:, None], air.q * (np.nan if profile.weights is None else profile.weights), np.nan)
+    weights = [part / part.sum(axis=1, keepdims=True) for part in (effect * (1 - t), effect * t)]
+    columns = (
+        profile.ends.length[:, None] * t,
+        air.height - profile.clearance,
+        air.height,
+        profile.clearance,
+        *weights,
+    )
+    return {row: dict(zip(SAMPLE_COLUMNS, values)) for row, *values in zip(profile.index.tolist(), *columns)}
 
 
 def points(lines: Lines, rows: Rows, found: Profiles) -> tuple[list[bytes], Results]:

@@ -16,7 +16,7 @@ from ..physics.surface_layer import SurfaceLayer
 from ..tables.rows import Results, Rows, checked
 from ..tables.status import Status
 from ..terrain.dem import Dem
-from ..terrain.profile import FLOOR, Profile, lowest
+from ..terrain.profile import FLOOR, Profile
 from ..terrain.ray_lines import FRACTIONS
 from ..terrain.survey import Survey, TerrainSettings
 from ..text import tr
@@ -112,7 +112,7 @@ def _trace(profile: Profile, layer: SurfaceLayer, survey: Survey, rows: Rows) ->
 
 def _single(traced: Profile, chords: Chords, lift: Array, normal: Array, settled: Array, rows: Rows) -> Array:
     """Flag the lines that have no ray or more than one, and return a mask of the others."""
-    least, floor = lowest(traced.clearance, traced.samples)[0], chords.floor[:, 0]
+    least, floor = traced.lowest()[0], chords.floor[:, 0]
     sunk = ((traced.clearance < FLOOR) & (normal - lift > FLOOR)).any(axis=1)
     under_pole = ~sunk & (floor > FLOOR + 1e-9) & (least < floor)
     unsettled = ~(settled | sunk | under_pole)

@@ -14,13 +14,16 @@ def inverse_halves(t: Array, h: Array) -> tuple[Array, Array]:
     first piece from an instrument over a steep slope.
     """
     ratio = h[:, 1:] / h[:, :-1]
-    ratio[np.abs(ratio - 1) < 1e-7] = 1 + 1e-7
-    whole = np.log(ratio)
-    ratio -= 1
-    whole /= ratio
+    growth = ratio - 1
+    level = np.abs(growth) < 1e-7
+    if level.any():
+        ratio[level] = 1 + 1e-7
+        growth[level] = ratio[level] - 1
+    whole = np.log(ratio, out=ratio)
+    whole /= growth
     far = 1 - whole
-    far /= ratio
-    scale = np.divide(np.diff(t), h[:, :-1], out=ratio)
+    far /= growth
+    scale = np.divide(np.diff(t), h[:, :-1], out=growth)
     whole -= far
     whole *= scale
     far *= scale
@@ -52,6 +55,5 @@ def total(values: Array, weights: Array) -> Array:
 
 
 def moments(weights: Array, t: Array) -> Array:
-    """Return Σ w tⁿ for n from 0 to 3, as (n, line)."""
-    square = t * t
-    return np.stack([weights.sum(axis=1), *(total(weights, power) for power in (t, square, square * t))])
+    """Return Σ w tⁿ for n from 0 to 3, as (n, line). All lines share their fractions ``t``."""
+    return np.vander(t[0], 4, increasing=True).T @ weights.T

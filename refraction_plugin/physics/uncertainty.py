@@ -6,24 +6,24 @@ import numpy as np
 
 from ..arrays import Array
 
+_CELLS_ALIKE = 3
+"""Between the end zones, the ground errs alike over about this many samples."""
 
-def terrain_errors(t: Array, held: Array, weights: Array, ground_sd: Array, end_zone: int) -> Array:
-    """Return the standard errors of 1/he_a and 1/he_b from independent stretches of ground.
 
-    The stretches are the ``end_zone`` samples in the two cells at each end, and about four cells at
-    a time between them. Within one, the ground errs as a whole by ``ground_sd`` (line, sample),
-    which changes 1/h by the share sd / h. That share is capped at 1, because the ground cannot be
-    higher than a ray that was seen. The result is (end, stretch, line).
+def terrain_variances(t: Array, held: Array, weights: Array, ground_sd: Array, end_zone: int) -> Array:
+    """Return the variances of 1/he_a, of 1/he_b and of their difference, as (3, line).
+
+    An error sd of the ground, given as (line, sample), changes 1/h by the share sd / h. That share
+    is capped at 1, because the ground cannot be higher than a ray that was seen. The ``end_zone``
+    samples at each end err as a whole, and independently of the rest. ``ground_sd`` is overwritten.
     """
-    effect = ground_sd / held
+    effect = np.divide(ground_sd, held, out=ground_sd)
     np.minimum(effect, 1, out=effect)
     effect *= weights
-    between = held.shape[1] - 2 * end_zone
-    starts = np.append(0, end_zone + np.rint(np.linspace(0, between, 2 + 2 * between // end_zone))).astype(int)
-    whole = np.add.reduceat(effect, starts, axis=1).T
-    effect *= t
-    towards_b = np.add.reduceat(effect, starts, axis=1).T
-    return 2 * np.stack([whole - towards_b, towards_b])
+    levers = 2 * np.vstack([1 - t, t, 2 * t - 1])
+    first, between, last = slice(end_zone), slice(end_zone, -end_zone), slice(-end_zone, None)
+    at_ends = sum((levers[:, zone] @ effect[:, zone].T) ** 2 for zone in (first, last))
+    return at_ends + _CELLS_ALIKE * levers[:, between] ** 2 @ (effect[:, between] ** 2).T
 
 
 def combined(per_c: Array, per_c_sd: Array, c: Array, c_sd: Array) -> Array:

@@ -40,6 +40,10 @@ class Dem:
             text = tr("The DEM says that its heights are in “{unit}”, but the Z factor is 1. Set it to 0.3048.")
             monitor.warn(text.format(unit=raster.unit))
 
+    def close(self) -> None:
+        """Stop reading and close the raster."""
+        self.tiles.reader.close()
+
     def cells(self, x: Array, y: Array) -> tuple[Array, Array]:
         """Return the columns and rows of points given as (line, point); NaN where there are none.
 

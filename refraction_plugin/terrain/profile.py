@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..arrays import Array
-from ..physics.atmosphere import NORMAL, Air
-from ..physics.integrals import inverse_weights
+from ..arrays import Array, parabolas
+from ..physics.atmosphere import Air
 from .sampler import Samples
 
 FLOOR = 0.1
@@ -27,22 +25,28 @@ class Ends:
     rise: Array
     """From the ray's end at A to its end at B."""
 
-    def __getitem__(self, which: Array) -> Ends:
-        return Ends(self.length[which], self.radius[which], self.air[which], self.rise[which])
+    sag: Array
+    """The normal ray lies sag · t (1 − t) below the straight grade between its ends."""
+    offset_a: Array
+    offset_b: Array
+    """Of the marks above the DEM."""
 
-    @cached_property
-    def sag(self) -> Array:
-        """The normal ray lies sag · t (1 − t) below the straight grade between its ends."""
-        k_normal = NORMAL * self.air.at(self.air.height + self.rise / 2).q
-        return self.length**2 * (1 - k_normal) / (2 * self.radius)
+    def __getitem__(self, which: Array) -> Ends:
+        return Ends(*(getattr(self, field.name)[which] for field in fields(self)))
 
     def ray(self, t: Array) -> Array:
         """Return the height of the normal ray, (line, sample)."""
-        ray = self.sag[:, None] * t
-        ray += (self.rise - self.sag)[:, None]
-        ray *= t
-        ray += self.air.height[:, None]
-        return ray
+        return parabolas(self.air.height[:, None], (self.rise - self.sag)[:, None], self.sag[:, None], t)
+
+    def clearance(self, samples: Samples, ground: Array) -> Array:
+        """Return the normal ray's height above the DEM's ``ground``, once that is tied to the marks."""
+        clearance = self.ray(samples.t)
+        clearance -= ground
+        for offset, t in ((self.offset_a, samples.t), (self.offset_b, 1 - samples.t)):
+            if offset.any():
+                near = t.min(axis=0) * max(samples.cells.min(), 1) < 1
+                clearance[:, near] -= offset[:, None] * fade(samples.cells, t[:, near])
+        return clearance
 
     def air_along(self, t: Array) -> Air:
         """Return the air on the normal ray, (line, sample)."""
@@ -58,10 +62,16 @@ class Profile:
     clearance: Array
     """Of the normal ray above the ground, which is tied to the marks."""
 
+    weights: Array = None
+    """With these, a sum over the samples of f(t) gives ∫ f(t) / h dt. None until the profile is refined."""
+    dip: Array = None
+    """(line, 2): the least clearance found between the samples, and its fraction. None until refined."""
+
     def __getitem__(self, which: Array) -> Profile:
         if which.all():
             return self
-        return Profile(self.samples[which], self.ends[which], self.clearance[which])
+        parts = (getattr(self, field.name) for field in fields(self))
+        return Profile(*(None if part is None else part[which] for part in parts))  # type: ignore[arg-type]
 
     @property
     def t(self) -> Array:
@@ -73,35 +83,26 @@ class Profile:
         """The lines' rows in the batch."""
         return self.samples.index
 
-    @cached_property
-    def held(self) -> Array:
-        """The clearance, held at :data:`FLOOR`."""
-        return np.maximum(self.clearance, FLOOR)
+    def lowest(self) -> tuple[Array, Array]:
+        """Return the least clearance between the ends of each line, and the fraction where it lies.
 
-    @cached_property
-    def weights(self) -> Array:
-        """Weights with which a sum over the samples of f(t) gives ∫ f(t) / h dt."""
-        return inverse_weights(self.t, self.held)
+        A ray that starts on the ground and climbs away does not graze. So within one cell of each
+        end, samples are left out for as long as they lie under :data:`FLOOR` but above that end.
+        """
+        clearance, t = self.clearance, np.broadcast_to(self.t, self.clearance.shape)
+        if (clearance[:, [0, -1]] < FLOOR).any():
+            clearance = clearance.copy()
+            for way, reach in ((slice(None), t), (slice(None, None, -1), 1 - t[:, ::-1])):
+                h = self.clearance[:, way]
+                climbing = (h < FLOOR) & (h >= h[:, :1] - 1e-9) & (fade(self.samples.cells, reach) > 0)
+                clearance[:, way][np.logical_and.accumulate(climbing, axis=1)] = np.inf
+        sample = np.arange(len(t)), clearance.argmin(axis=1)
+        least, where = clearance[sample], t[sample]
+        if self.dip is None:
+            return least, where
+        return np.minimum(self.dip[:, 0], least), np.where(self.dip[:, 0] < least, self.dip[:, 1], where)
 
 
 def fade(cells: Array, t: Array) -> Array:
     """Fall from 1 to 0 over one cell, or over the whole line if that is shorter."""
     return np.maximum(1 - np.maximum(cells, 1)[:, None] * t, 0)
-
-
-def lowest(clearance: Array, samples: Samples) -> tuple[Array, Array]:
-    """Return the least clearance between the ends of each line, and the fraction where it lies.
-
-    A ray that starts on the ground and climbs away does not graze. So within one cell of each end,
-    the samples are left out for as long as they lie under :data:`FLOOR` but above that end.
-    """
-    t = np.broadcast_to(samples.t, clearance.shape)
-    if (clearance[:, [0, -1]] < FLOOR).any():
-        clearance, given = clearance.copy(), clearance
-        for way, reach in ((slice(None), t), (slice(None, None, -1), 1 - t[:, ::-1])):
-            h = given[:, way]
-            climbing = (h < FLOOR) & (h >= h[:, :1] - 1e-9) & (fade(samples.cells, reach) > 0)
-            clearance[:, way][np.logical_and.accumulate(climbing, axis=1)] = np.inf
-    where = clearance.argmin(axis=1)
-    line = np.arange(len(where))
-    return clearance[line, where], t[line, where]

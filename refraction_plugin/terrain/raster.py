@@ -21,6 +21,8 @@ class Raster(ABC):
     """GDAL's six numbers, from the corner of the first cell."""
     unit: str = ""
     """The unit of its values, where it states one."""
+    any_thread: bool = True
+    """Whether a thread other than its maker may read it, as long as only one does at a time."""
 
     @abstractmethod
     def read(self, row: int, column: int, height: int, width: int) -> Array:

@@ -26,7 +26,9 @@ class RasterioRaster(Raster):
         self._band = band
         self._voids = voids
         self._dataset: Any = None
-        source = self._open()
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            source = self._open()
         if not 1 <= band <= source.count:
             raise no_such_band(path, band, source.count)
         if source.colorinterp[band - 1] in _COLOURS or source.dtypes.count("uint8") >= 3:
@@ -42,9 +44,7 @@ class RasterioRaster(Raster):
     def _open(self) -> Any:
         if self._dataset is None:
             try:
-                with warnings.catch_warnings():
-                    warnings.simplefilter("ignore", NotGeoreferencedWarning)
-                    self._dataset = rasterio.open(self.name)
+                self._dataset = rasterio.open(self.name, sharing=False)
             except (RasterioError, OSError) as error:
                 raise self.unreadable(error) from error
         return self._dataset

@@ -13,21 +13,22 @@ from functools import lru_cache
 import numpy as np
 
 from .. import limits
-from ..arrays import Array
+from ..arrays import Array, parabolas
 from ..geo.lines import Lines, blocks
 from ..tables.rows import Rows
 from ..tables.status import Status
 from ..text import tr
 from .dem import Dem
-from .tiles import TILE
+from .read_ahead import TILE
+from .tiles import WINDOW
 
-_CHUNK = 60_000
-"""Samples worked on at once."""
-_REGION = 8 * TILE
+_CHUNK = 120_000
+"""Samples worked on at once: enough to spread numpy's cost a call, few enough to stay in the processor's cache."""
+_REGION = WINDOW // 2
 """Cells along the side of the squares that are worked through one after the other."""
-_END_STEPS, _END_PIECES = 4, 16
-"""The last four half-cell steps at each end are cut into sixteen pieces, shortest at the station."""
-FEWEST_SAMPLES = 2 * _END_PIECES + 1
+_END_STEPS, END_ZONE = 2, 12
+"""The last two steps of one cell at each end are cut into twelve pieces, shortest at the station."""
+FEWEST_SAMPLES = 2 * END_ZONE + 1
 _PIECE_ANGLE = 0.005
 """A parabola follows a geodesic to 1 cm over this share of its distance from the Earth's axis."""
 _MOST_PIECES = 512
@@ -51,14 +52,10 @@ class Track:
         positions = []
         for knots in (self.columns, self.rows):
             start, middle, end = knots[:, :-1:2], knots[:, 1::2], knots[:, 2::2]
-            terms = [2 * (start + end) - 4 * middle, 4 * middle - 3 * start - end, start]
+            terms = [start, 4 * middle - 3 * start - end, 2 * (start + end) - 4 * middle]
             if pieces > 1:
                 terms = [np.take_along_axis(term, piece, axis=1) for term in terms]
-            position = terms[0] * u
-            position += terms[1]
-            position *= u
-            position += terms[2]
-            positions.append(position)
+            positions.append(parabolas(terms[0], terms[1], terms[2], u))
         return positions[0], positions[1]
 
 
@@ -73,53 +70,64 @@ class Samples:
     """Each line's length in cells."""
     t: Array
     """Rising fractions of the length from 0 to 1, (1 or line, sample)."""
-    end_zone: int
-    """How many samples lie in about two cells at either end."""
 
     def __getitem__(self, which: Array) -> Samples:
         t = self.t if len(self.t) == 1 else self.t[which]
-        return Samples(self.index[which], self.track[which], self.cells[which], t, self.end_zone)
+        return Samples(self.index[which], self.track[which], self.cells[which], t)
 
-    def halved(self) -> Samples:
-        """Add a sample in the middle of each piece."""
-        t = np.repeat(self.t, 2, axis=1)
-        return replace(self, t=(t[:, 1:] + t[:, :-1]) / 2, end_zone=2 * self.end_zone)
+    def divided(self, parts: int) -> Samples:
+        """Cut each piece into equal parts."""
+        start, step = self.t[:, :-1], np.diff(self.t)
+        return self._cut([start + step * (part / parts) for part in range(parts)])
 
     def on_creases(self) -> Samples:
         """Cut each piece in three, at the creases of the ground where it has any.
 
-        A bilinear surface has its crests on the rows and columns of cell centres, and the tie to
-        the marks bends it one cell from each end. Evenly spaced samples step over both.
+        A bilinear surface has its crests on the rows and columns of cell centres, which evenly
+        spaced samples step over. Between its creases, a profile is a parabola.
         """
         cuts = []
         for position in self.track.at(self.t):
             start, end = position[:, :-1], position[:, 1:]
-            crease = np.floor(np.maximum(start, end))
-            crossed = crease > np.minimum(start, end)
-            cuts.append(np.where(crossed, crease - start, np.nan) / np.where(crossed, end - start, 1))
+            with np.errstate(all="ignore"):
+                share = (np.floor(np.maximum(start, end)) - start) / (end - start)
+            share[~((share > 0) & (share < 1))] = np.nan
+            cuts.append(share)
         first = np.fmin(*cuts)
         first[np.isnan(first)] = 1 / 3
         second = np.maximum(*cuts)
         second = np.where(np.isnan(second), (first + (first < 0.5)) / 2, second)
         start, step = self.t[:, :-1], np.diff(self.t)
-        inner = [start + share * step for share in (np.zeros_like(first), first, second)]
-        fade = np.minimum(1 / self.cells, 1)[:, None]
-        t = np.hstack([np.stack(inner, axis=2).reshape(len(first), -1), fade, 1 - fade, np.ones_like(fade)])
-        return replace(self, t=np.sort(t, kind="stable"), end_zone=3 * self.end_zone + 1)
+        return self._cut([start, start + first * step, start + second * step])
+
+    def _cut(self, starts: list[Array]) -> Samples:
+        """Replace each piece by several, from the arrays of their starts."""
+        shape = len(starts[-1]), starts[0].shape[1] * len(starts) + 1
+        # numpy is quickest along the axis that is contiguous, so that should be the longer one.
+        t = np.empty(shape, order="F" if shape[0] > shape[1] else "C")
+        for part, start in enumerate(starts):
+            t[:, part : -1 : len(starts)] = start
+        t[:, -1] = self.t[:, -1]
+        return replace(self, t=t)
 
 
 @lru_cache(maxsize=8)
 def _fractions(steps: int) -> Array:
-    end = _END_STEPS * (np.arange(_END_PIECES) / _END_PIECES) ** 2
+    end = _END_STEPS * (np.arange(END_ZONE) / END_ZONE) ** 2
     positions = np.concatenate([end, np.arange(_END_STEPS, steps - _END_STEPS + 1), steps - end[::-1]])
     return positions[None, :] / steps
 
 
 def _steps(cells: Array) -> Array:
-    """Return a number of steps of at most half a cell, from a short ladder that many lines share."""
-    steps = np.maximum(np.ceil(2 * cells - 1e-4), 2 * _END_STEPS)
-    rung = 2 ** np.floor(np.log2(steps) - 3)
+    """Return a number of steps of at most one cell, from a short ladder that many lines share."""
+    steps = np.maximum(np.ceil(cells * (1 + 1e-4)), 2 * _END_STEPS)
+    rung = 2 ** np.floor(np.log2(steps) - 2)
     return (np.ceil(steps / rung) * rung).astype(np.intp)
+
+
+def _winding(across: Array, down: Array) -> Array:
+    """Return a key that goes through squares row by row, turning round at each end."""
+    return (down << 16) + np.where(down % 2, -across, across)
 
 
 class Sampler:
@@ -155,6 +163,17 @@ class Sampler:
 
     def chunks(self, growth: int = 1) -> Iterator[Samples]:
         """Yield all lines by place, and report progress. The caller multiplies samples by ``growth``."""
+        planned = self._planned(growth)
+        current, done, total = next(planned, None), 0.0, self._cells[self._todo].sum()
+        while current is not None:
+            self._monitor.progress(done / total)
+            following = next(planned, None)
+            if following is not None:
+                self._dem.tiles.expect(*following.track.at(following.t[:, END_ZONE :: TILE // 4]))
+            yield current
+            current, done = following, done + current.cells.sum()
+
+    def _planned(self, growth: int) -> Iterator[Samples]:
         todo = self._todo
         if not len(todo):
             return
@@ -163,22 +182,19 @@ class Sampler:
         pieces = np.ceil(self._lines.length[todo] / (_PIECE_ANGLE * from_axis))
         pieces = np.clip(pieces, 1, _MOST_PIECES).astype(np.intp)
         column, row = (np.abs(knots[todo, 1]).astype(np.intp) for knots in (self._knots.columns, self._knots.rows))
-        band, across = row // _REGION, column // _REGION
-        region = (band << 20) + np.where(band % 2, -across, across)
-        group = (region << 32) + steps * (2 * _MOST_PIECES) + pieces
-        order = np.argsort(group, kind="stable")
-        done, total = 0, steps.sum()
+        group = steps * (2 * _MOST_PIECES) + pieces
+        if not self._dem.tiles.fits:
+            group += _winding(column // _REGION, row // _REGION) << 32
+        order = np.lexsort([_winding(column // TILE, row // TILE), group])
         for members in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
             t = _fractions(int(steps[members[0]]))
             size = max(1, _CHUNK // (t.size * growth))
             for start in range(0, len(members), size):
-                self._monitor.progress(done / total)
                 index = todo[members[start : start + size]]
                 track = self._knots[index]
                 if pieces[members[0]] > 1:
                     track = self.track(index, 2 * pieces[members[0]] + 1)
-                yield Samples(index, track, self._cells[index], t, _END_PIECES)
-                done += len(index) * steps[members[0]]
+                yield Samples(index, track, self._cells[index], t)
 
     def track(self, index: Array, knots: int, right: Array | None = None) -> Track:
         """Return the track of some lines, or of parallels ``right`` metres to their right."""

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array, first_known, unknown
 from ..errors import InputError
 from ..geo.lines import Lines
+from ..physics.atmosphere import NORMAL
 from ..physics.integrals import total, trapezoid_weights
 from ..tables.columns import COLUMNS
 from ..tables.rows import Results, Rows, checked
@@ -17,18 +18,15 @@ from ..tables.stations import Readings, StationSettings, marks
 from ..tables.status import Status
 from ..text import tr
 from .dem import Dem
-from .profile import FLOOR, Ends, Profile, fade, lowest
+from .profile import FLOOR, Ends, Profile
+from .refinement import refined
 from .sampler import Sampler, Samples
 
-_BEND_ANYWHERE, _BEND_ON_AVERAGE = 0.4, 0.02
-"""A line is sampled again, on the creases, if the ground bends by these shares of the clearance."""
-_CLOSE, _BY_THE_STATION = 1.0, 2
-"""Metres of clearance under which it gets the fine profile, not counting the first samples at each end."""
 _FAR_FROM_DEM = 5.0
 """Metres, or three times the DEM's standard deviation if that is more."""
 _FEWEST_CELLS = 5
-_FINE_GROWTH = 12
-_MOST_CELLS_HALVED = 20_000
+_FINE_PARTS, _MOST_FINE_STEPS = 8, 200_000
+_HIGHEST = COLUMNS["height"].plausible[1]
 
 _COLUMNS = ("ray_len", "ray_az", "ray_z_a", "ray_z_b", "clr_min", "clr_mean", "dem_off_a", "dem_off_b")
 
@@ -73,67 +71,44 @@ class Survey:
             self.columns[name][index] = column
 
     def profiles(self) -> Iterator[Profile]:
-        """Yield all lines with cover, each sampled as finely as its terrain calls for.
-
-        Most lines need only half-cell steps. Those close to a crest are sampled on the creases too,
-        and the few that all but touch the ground get the fine profile.
-        """
+        """Yield all lines with cover, refined unless their samples show already that they are blocked."""
         for samples in self.sampler.chunks():
             profile = self._profile(samples)
-            coarse = self._too_coarse(profile)
-            close = coarse & (profile.clearance[:, _BY_THE_STATION:-_BY_THE_STATION].min(axis=1) < _CLOSE)
-            found = [profile[~coarse]]
-            if (coarse & ~close).any():
-                found.append(self._profile(profile.samples[coarse & ~close].on_creases()))
-            if close.any():
-                found.append(self._fine(profile.samples[close]))
-            yield from (part for part in found if len(part.index))
+            blocked = profile.clearance.min(axis=1) < -self.dem_sd
+            if blocked.any():
+                yield profile[blocked]
+            if not blocked.all():
+                yield refined(profile[~blocked], self._dem.tiles)
 
     def fine_profiles(self) -> Iterator[Profile]:
-        """Yield all lines with cover at about 24 samples a cell, creases included."""
-        profiles = map(self._fine, self.sampler.chunks(_FINE_GROWTH))
-        return (profile for profile in profiles if len(profile.index))
-
-    def _fine(self, samples: Samples) -> Profile:
-        if samples.t.size < 2 * _MOST_CELLS_HALVED:
-            samples = samples.halved().halved()
-        return self._profile(samples.on_creases())
-
-    def _too_coarse(self, profile: Profile) -> Array:
-        """Find the lines whose ground bends so much between samples that it could touch the ray or skew ∫ dx/h."""
-        h, step = profile.clearance, np.diff(profile.t)
-        span, rise = step[:, :-1] + step[:, 1:], np.diff(h)
-        bend = rise[:, :-1] * (step[:, 1:] / span)
-        bend -= rise[:, 1:] * (step[:, :-1] / span)
-        weights = np.reciprocal(profile.held[:, 1:-1])
-        np.abs(bend, out=bend)
-        bend *= weights
-        weights *= span
-        coarse = (bend.max(axis=1) > _BEND_ANYWHERE) | (total(bend, weights) > _BEND_ON_AVERAGE * weights.sum(axis=1))
-        return coarse & (h.min(axis=1) >= -self.dem_sd)
+        """Yield all lines with cover at 24 samples a cell, the creases of the ground and of the tie included."""
+        for samples in self.sampler.chunks(3 * _FINE_PARTS):
+            samples = samples.divided(max(1, min(_FINE_PARTS, _MOST_FINE_STEPS // samples.t.size))).on_creases()
+            tie = np.minimum(1 / samples.cells, 1)[:, None]
+            t = np.sort(np.ascontiguousarray(np.hstack([samples.t, tie, 1 - tie])), kind="stable")
+            profile = self._profile(replace(samples, t=t))
+            if len(profile.index):
+                yield profile
 
     def _profile(self, samples: Samples) -> Profile:
         """Read the ground and lay the ray over it. Lines without cover are flagged and dropped."""
         ground = self._dem.tiles.heights(*samples.track.at(samples.t))
-        usable = self._usable(samples, ground)
-        if not usable.all():
+        if not ground.max() <= _HIGHEST:
+            usable = self._usable(samples, ground)
             samples, ground = samples[usable], ground[usable]
-        index, t = samples.index, samples.t
-        under = ground[:, 0].copy(), ground[:, -1].copy()
+        index, under = samples.index, (ground[:, 0], ground[:, -1])
         off_a, off_b = (first_known(mark[index] - dem, 0.0) for mark, dem in zip(self._marks, under))
-        if off_a.any() or off_b.any():
-            ground += off_a[:, None] * fade(samples.cells, t) + off_b[:, None] * fade(samples.cells, 1 - t)
-        z_a, z_b = ground[:, 0] + self._above[0][index], ground[:, -1] + self._above[1][index]
-        ends = Ends(self._lines.length[index], self._lines.radius[index], self._readings.air(z_a, index), z_b - z_a)
+        z_a, z_b = under[0] + off_a + self._above[0][index], under[1] + off_b + self._above[1][index]
+        length, radius, air = self._lines.length[index], self._lines.radius[index], self._readings.air(z_a, index)
+        sag = length**2 * (1 - NORMAL * air.at((z_a + z_b) / 2).q) / (2 * radius)
+        ends = Ends(length, radius, air, z_b - z_a, sag, off_a, off_b)
         self.store(index, {"ray_z_a": z_a, "ray_z_b": z_b, "dem_off_a": off_a, "dem_off_b": off_b})
         self._cells[index] = samples.cells
-        clearance = ends.ray(t)
-        clearance -= ground
-        return Profile(samples, ends, clearance)
+        return Profile(samples, ends, ends.clearance(samples, ground))
 
     def _usable(self, samples: Samples, ground: Array) -> Array:
         top = ground.max(axis=1)
-        void, too_high = np.isnan(top), top > COLUMNS["height"].plausible[1]
+        void, too_high = np.isnan(top), top > _HIGHEST
         for line in np.flatnonzero(void | too_high):
             row, one = samples.index[line], samples[[line]]
             if too_high[line]:
@@ -151,7 +126,7 @@ class Survey:
 
     def judge(self, profile: Profile) -> Array:
         """Record the clearance, flag grazing and blocked lines, and return a mask of those not blocked."""
-        least, where = lowest(profile.clearance, profile.samples)
+        least, where = profile.lowest()
         blocked = least < -self.dem_sd
         distance = where * profile.ends.length
         for line in np.flatnonzero(least < FLOOR).tolist():

@@ -12,7 +12,8 @@ REAL_DEMS = {
     "N45E006.hgt": (300, 12_000),
     "hintereisferner.tif": (300, 8_000),
     "south_glacier.tif": (100, 3_500),
-    "krovak_dsm.tif": (10, 150), "jacksboro.tif": (300, 8_000),
+    "krovak_dsm.tif": (10, 150),
+    "jacksboro.tif": (300, 8_000),
 }
 """The shortest and longest line on each."""
 

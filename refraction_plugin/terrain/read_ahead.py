@@ -1,0 +1,69 @@
+"""Tiles of a raster, decoded on a second core while the first one computes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import numpy as np
+
+from ..arrays import Array
+from .raster import Raster
+
+SHIFT = 8
+TILE = 1 << SHIFT
+
+LOWEST, HIGHEST = -500.0, 30_000.0
+"""Values beyond these are untagged nodata, such as −9999 or 32767. Heights in feet stay inside."""
+
+_READS_PER_OPENING = 192
+_MOST_AHEAD = 64
+
+
+class ReadAhead:
+    """Gives tiles by their row and column, in metres. Only its one helper thread touches the raster."""
+
+    def __init__(self, raster: Raster, z_factor: float) -> None:
+        self._raster, self._z_factor = raster, z_factor
+        self._helper = ThreadPoolExecutor(1) if raster.any_thread else None
+        self._ahead: dict[tuple[int, int], Future[Array]] = {}
+        self._reads = 0
+
+    def expect(self, tiles: Iterable[tuple[int, int]]) -> None:
+        """Start on tiles that will soon be asked for."""
+        for tile in tiles:
+            if self._helper is None or len(self._ahead) >= _MOST_AHEAD:
+                return
+            if tile not in self._ahead:
+                self._ahead[tile] = self._helper.submit(self._read, *tile)
+
+    def get(self, tile: tuple[int, int]) -> Array:
+        """Return a tile, with NaN for nodata."""
+        if self._helper is None:
+            return self._read(*tile)
+        return (self._ahead.pop(tile, None) or self._helper.submit(self._read, *tile)).result()
+
+    def close(self) -> None:
+        """Stop reading and close the raster."""
+        if self._helper is None:
+            self._raster.release()
+            return
+        for unwanted in self._ahead.values():
+            unwanted.cancel()
+        self._helper.submit(self._raster.release).result()
+        self._helper.shutdown()
+
+    def _read(self, down: int, across: int) -> Array:
+        top, left = down * TILE, across * TILE
+        values = self._raster.read(
+            top, left, min(TILE, self._raster.height - top), min(TILE, self._raster.width - left)
+        )
+        if self._z_factor != 1:
+            with np.errstate(all="ignore"):
+                values *= self._z_factor
+        if not (values.min() >= LOWEST and values.max() <= HIGHEST):
+            values[(values < LOWEST) | (values > HIGHEST)] = np.nan
+        self._reads += 1
+        if self._reads % _READS_PER_OPENING == 0:
+            self._raster.release()
+        return values

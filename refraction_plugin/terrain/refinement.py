@@ -1,0 +1,83 @@
+"""A second look at the few pieces of a profile that decide ∫ dx/h or could touch the ray."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..physics.integrals import inverse_halves, on_samples
+from .profile import FLOOR, Profile
+from .tiles import Tiles
+
+_BEND = 0.2
+"""The pieces by a sample are refined if the ground there bends by this share of the clearance,"""
+_EFFECT = 0.004
+"""or if that share times the sample's share of the integral is this much."""
+_STILL_BENT = 0.04
+"""A refined piece is cut finer still if its parabolas sag by this share of the clearance."""
+
+
+def refined(profile: Profile, tiles: Tiles) -> Profile:
+    """Return the profile with its weights, and with the dips that lie between its samples."""
+    held = np.maximum(profile.clearance, FLOOR)
+    near, far = inverse_halves(profile.t, held)
+    weights = on_samples(near, far)
+    line, piece = _doubtful(profile, held, weights)
+    dip = np.full((len(held), 2), np.inf)
+    for parts in (2, 8):
+        if not len(line):
+            break
+        t, h = _pieces(profile, line, piece, parts, tiles)
+        # Nodata beside the line may spoil the closer look. The samples themselves are sound.
+        known = ~np.isnan(h).any(axis=1)
+        if not known.all():
+            line, piece, t, h = line[known], piece[known], t[known], h[known]
+        inner = np.maximum(h, FLOOR)
+        inner_near, inner_far = inverse_halves(t, inner)
+        u = (t - t[:, :1]) / (t[:, -1:] - t[:, :1])
+        new_far = (inner_near * u[:, :-1] + inner_far * u[:, 1:]).sum(axis=1)
+        for step, halves, new in ((0, near, (inner_near + inner_far).sum(axis=1) - new_far), (1, far, new_far)):
+            weights[line, piece + step] += new - halves[line, piece]
+            halves[line, piece] = new
+        _record_dips(dip, line, t, h)
+        sag = np.abs(h[:, 1::2] - (h[:, :-1:2] + h[:, 2::2]) / 2)
+        again = (sag > _STILL_BENT * inner[:, 1::2]).any(axis=1)
+        line, piece = line[again], piece[again]
+    return replace(profile, weights=weights, dip=dip)
+
+
+def _doubtful(profile: Profile, held: Array, weights: Array) -> tuple[Array, Array]:
+    """Return the lines and pieces on both sides of each sample at which the ground bends too much."""
+    h, step = profile.clearance, np.diff(profile.t)
+    share = step[:, :-1] / (step[:, :-1] + step[:, 1:])
+    bend = h[:, 2:] - h[:, :-2]
+    bend *= share
+    bend += h[:, :-2]
+    bend -= h[:, 1:-1]
+    np.abs(bend, out=bend)
+    bend /= held[:, 1:-1]
+    bent = bend > _BEND
+    bend *= weights[:, 1:-1]
+    bent |= bend > _EFFECT * weights.sum(axis=1, keepdims=True)
+    pieces = np.zeros((len(h), step.size), bool)
+    pieces[:, 1:] = bent
+    pieces[:, :-1] |= bent
+    return np.divmod(np.flatnonzero(pieces), step.size)
+
+
+def _pieces(profile: Profile, line: Array, piece: Array, parts: int, tiles: Tiles) -> tuple[Array, Array]:
+    """Sample pieces on their creases and in equal parts between. Returns fractions and clearances, (piece, sample)."""
+    t = profile.t[0][np.stack([piece, piece + 1])].T
+    samples = replace(profile.samples[line], t=t).on_creases().divided(parts)
+    return samples.t, profile.ends[line].clearance(samples, tiles.heights(*samples.track.at(samples.t)))
+
+
+def _record_dips(dip: Array, line: Array, t: Array, h: Array) -> None:
+    """Keep each line's lowest point that lies under both ends of its piece."""
+    least = h.min(axis=1)
+    dips = np.flatnonzero((least < np.minimum(h[:, 0], h[:, -1])) & (least < dip[line, 0]))
+    dips = dips[np.argsort(least[dips])]
+    dips = dips[np.unique(line[dips], return_index=True)[1]]
+    dip[line[dips]] = np.column_stack([least[dips], t[dips, h[dips].argmin(axis=1)]])
