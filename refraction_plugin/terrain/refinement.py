@@ -13,7 +13,7 @@ from .tiles import Tiles
 
 _BEND = 0.2
 """The pieces by a sample are refined if the ground there bends by this share of the clearance,"""
-_EFFECT = 0.004
+_EFFECT = 0.003
 """or if that share times the sample's share of the integral is this much."""
 _STILL_BENT = 0.04
 """A refined piece is cut finer still if its parabolas sag by this share of the clearance."""

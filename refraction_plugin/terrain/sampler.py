@@ -98,7 +98,7 @@ class Samples:
         second = np.maximum(*cuts)
         second = np.where(np.isnan(second), (first + (first < 0.5)) / 2, second)
         start, step = self.t[:, :-1], np.diff(self.t)
-        return self._cut([start, start + first * step, start + second * step])
+        return self._cut([start, start + np.minimum(first, second) * step, start + np.maximum(first, second) * step])
 
     def _cut(self, starts: list[Array]) -> Samples:
         """Replace each piece by several, from the arrays of their starts."""
@@ -171,7 +171,8 @@ class Sampler:
             if following is not None:
                 self._dem.tiles.expect(*following.track.at(following.t[:, END_ZONE :: TILE // 4]))
             yield current
-            current, done = following, done + current.cells.sum()
+            done += current.cells.sum()
+            current = following
 
     def _planned(self, growth: int) -> Iterator[Samples]:
         todo = self._todo

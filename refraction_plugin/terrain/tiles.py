@@ -54,18 +54,19 @@ class Tiles:
 
     def heights(self, column: Array, row: Array) -> Array:
         """Interpolate between cell centres. NaN outside the raster and next to nodata."""
-        shape, order = column.shape, "F" if np.isfortran(column) else "C"
-        column, row = column.ravel(order), row.ravel(order)
+        if np.isfortran(column):
+            return self.heights(column.T, row.T).T
+        shape, column, row = column.shape, column.ravel(), row.ravel()
         width, height = self._raster.width, self._raster.height
         box = _box(column, row)
         if box[0] >= 0 and box[2] >= 0 and box[1] < width - 1 and box[3] < height - 1:
-            return self._interior(column, row, box).reshape(shape, order=order)
+            return self._interior(column, row, box).reshape(shape)
         result = np.full(column.size, np.nan)
         interior = (column >= 0) & (row >= 0) & (column < width - 1) & (row < height - 1)
         result[interior] = self._interior(column[interior], row[interior])
         rim = ~interior & self.covers(column, row)
         result[rim] = self._rim(column[rim], row[rim])
-        return result.reshape(shape, order=order)
+        return result.reshape(shape)
 
     def roughness(self, column: Array, row: Array) -> Array:
         """Return the root-mean-square second difference of the 3 × 3 cells around each position.
