@@ -24,6 +24,7 @@ from ..refraction_plugin.tables.columns import COLUMNS
 from ..refraction_plugin.tables.status import Status
 from ..refraction_plugin.text import tr, translatable
 from .layers import files
+from .layers.inputs import open_inputs
 from .run import Run
 
 ICONS = Path(__file__).parent.parent / "icons"
@@ -121,15 +122,23 @@ class Algorithm(QgsProcessingAlgorithm):
         accepted, message = super().checkParameterValues({**parameters, **dict.fromkeys(tables, blank)}, context)
         if accepted:
             try:
-                Run(self, parameters, context, QgsProcessingFeedback()).check_constants()
+                Run(self, parameters, context, QgsProcessingFeedback(), {}).check_constants()
             except InputError as error:
                 return False, str(error)
         return accepted, message
 
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> bool:
+        self._inputs = open_inputs(self, parameters, context)
+        return True
+
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
-        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+        # The run takes the layers over, so that none stays open on the algorithm.
+        inputs = vars(self).pop("_inputs", None) or open_inputs(self, parameters, context)
+        run = Run(self, parameters, context, feedback or QgsProcessingFeedback(), inputs)
         try:
             run.check_constants()
             run.check_destinations()

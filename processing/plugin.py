@@ -34,6 +34,7 @@ class Plugin:
             set_translator(_translate)
         self._provider = Provider()
         QgsApplication.processingRegistry().addProvider(self._provider)
+        self._provider.refreshAlgorithms()
 
     def initGui(self) -> None:
         self.initProcessing()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..refraction_plugin import __version__
@@ -17,6 +17,7 @@ from .algorithms.lateral import Lateral
 from .algorithms.profiles import Profiles
 from .algorithms.raytrace import Raytrace
 from .algorithms.sightlines import Sightlines
+from .model import TITLES, Model
 
 ALGORITHMS = (Corrections, Sightlines, Heights, Basis, ControlShift, Raytrace, Lateral, Distances, Adjust, Profiles)
 
@@ -42,3 +43,7 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
+        # A model needs its steps in the registry, so the plugin loads the provider again once that is so.
+        if QgsApplication.processingRegistry().providerById(self.id()) is not None:
+            for key in TITLES:
+                self.addAlgorithm(Model(key))

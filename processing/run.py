@@ -14,7 +14,6 @@ from qgis.core import (
     QgsProcessingParameters,
     QgsProperty,
 )
-from qgis.PyQt.QtCore import QVariant
 
 from ..refraction_plugin.errors import InputError
 from ..refraction_plugin.tables.columns import COLUMNS
@@ -22,6 +21,7 @@ from ..refraction_plugin.tables.status import Status
 from ..refraction_plugin.text import tr
 from .feedback import FeedbackMonitor
 from .layers import files
+from .layers.inputs import Input
 from .parameters import column_of
 
 Settings = TypeVar("Settings")
@@ -36,16 +36,17 @@ class Run:
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
+        inputs: dict[str, Input],
     ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.inputs = inputs
         self.monitor = FeedbackMonitor(feedback)
         self.outputs: dict[str, Any] = {}
         self.statuses: Counter[str] = Counter()
 
     def given(self, name: str) -> bool:
         """Tell whether a parameter has a value, its default included."""
-        value = self.parameters.get(name)
-        if value is None or isinstance(value, QVariant) or value == "":
+        if files.is_blank(self.parameters.get(name)):
             return self.algorithm.parameterDefinition(name).defaultValue() is not None
         return True
 
@@ -81,7 +82,7 @@ class Run:
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
         """Return a feature source, which honours "selected features only"."""
-        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+        source = self.inputs[name].source if name in self.inputs else None
         if source is None:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
         return source
@@ -97,11 +98,7 @@ class Run:
 
     def check_destinations(self) -> None:
         """Stop if an output would overwrite an input, or another output."""
-        taken = []
-        for definition in self.algorithm.parameterDefinitions():
-            name = definition.name()
-            if definition.type() in ("source", "raster") and self.given(name):
-                taken.append((files.of_input(self.parameters[name], self.context), definition))
+        taken = [(found.place, self.algorithm.parameterDefinition(name)) for name, found in self.inputs.items()]
         for definition in self.algorithm.destinationParameterDefinitions():
             place = files.of_destination(self.parameters.get(definition.name()), self.context)
             for other, owner in taken:

@@ -40,7 +40,7 @@ def _arrow(colour: str, width: float, dashes: str = "solid") -> QgsLineSymbol:
         {"color": colour, "width": str(width), "line_style": dashes, "offset": str(offset), "capstyle": "flat"}
     )
     head = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint", "offset": str(offset)})
-    marker = {"name": "filled_arrowhead", "color": colour, "outline_style": "no", "size": str(3.5 + 2 * width)}
+    marker = {"name": "arrowhead", "outline_color": colour, "outline_width": str(width), "size": str(2.6 + width)}
     head.setSubSymbol(QgsMarkerSymbol.createSimple(marker))
     symbol.appendSymbolLayer(head)
     return symbol

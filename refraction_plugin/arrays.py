@@ -44,3 +44,12 @@ def parabolas(constant: Array, linear: Array, square: Array, t: Array) -> Array:
     values *= t
     values += constant
     return values
+
+
+def keep_freed_memory() -> None:
+    """Stop glibc from handing each chunk's arrays back to the system, only to fault them in again.
+
+    It keeps freed memory up to twice the largest block, under 32 MB, that it has seen freed. This
+    block is never touched, so it costs nothing, here or with other allocators.
+    """
+    np.empty(30_000_000, np.uint8)

@@ -13,7 +13,7 @@ from ...refraction_plugin.jobs import sightlines
 from ...refraction_plugin.text import tr, translatable
 from .. import parameters as p
 from ..algorithm import HEIGHTS, Algorithm
-from ..layers import crs, files
+from ..layers import crs
 from ..layers.sink import write_new
 from ..layers.tables import field_choices, read_sheet
 from ..run import Run
@@ -88,7 +88,7 @@ class Sightlines(Algorithm):
             read_sheet(run, name, _TABLES[name], choices) if run.given(name) else None
             for name in ("OBSERVATIONS", "LEVELLING")
         )
-        layer = files.layer_of(run.parameters["STATIONS"], run.context)
+        layer = run.inputs["STATIONS"].layer
         system = layer.crs() if layer is not None and layer.crs().isValid() else run.value("STATION_CRS")
         if system is None or not system.isValid():
             text = tr("The stations in “{name}” have no CRS. Set it under Advanced, or in the layer's properties.")

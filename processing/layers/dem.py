@@ -14,7 +14,7 @@ from ...refraction_plugin.terrain.dem import Dem
 from ...refraction_plugin.terrain.raster import Raster, no_such_band, not_heights
 from ...refraction_plugin.text import tr
 from ..run import Run
-from . import crs, files
+from . import crs
 from .provider_raster import ProviderRaster
 
 READER_VARIABLE = "REFRACTION_DEM_READER"
@@ -26,10 +26,10 @@ _COLOURS = ("red", "green", "blue", "alpha", "palette")
 @contextmanager
 def open_dem(run: Run, lines_crs: QgsCoordinateReferenceSystem) -> Iterator[Dem]:
     """Open the parameters ``DEM``, ``BAND`` and ``Z_FACTOR`` for lines in a CRS."""
-    layer = run.algorithm.parameterAsRasterLayer(run.parameters, "DEM", run.context)
+    layer = run.inputs["DEM"].layer if "DEM" in run.inputs else None
     if layer is None or not layer.isValid():
         raise InputError(run.algorithm.invalidRasterError(run.parameters, "DEM"))
-    name, band = files.of_layer(layer).path or layer.name(), run.value("BAND")
+    name, band = run.inputs["DEM"].place.path or layer.name(), run.value("BAND")
     _check(layer, name, band, run)
     period = crs.frame(layer.crs(), layer.name()).period
     to_dem = crs.transform(lines_crs, layer.crs(), run.context.transformContext())

@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProperty,
     QgsProviderRegistry,
 )
+from qgis.PyQt.QtCore import QVariant
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv")
 
@@ -32,6 +33,11 @@ class Place:
         if not (self.path and other.path) or os.path.realpath(self.path) != os.path.realpath(other.path):
             return False
         return not self.layer or not other.layer or self.layer.casefold() == other.layer.casefold()
+
+
+def is_blank(value: Any) -> bool:
+    """Tell whether a parameter was left empty."""
+    return value is None or isinstance(value, QVariant) or (isinstance(value, str) and not value)
 
 
 def _unwrapped(value: Any, context: QgsProcessingContext) -> Any:
@@ -63,12 +69,6 @@ def of_layer(layer: QgsMapLayer) -> Place:
         first = layer.dataProvider().subLayers()[:1]
         name = first[0].split(layer.dataProvider().sublayerSeparator())[1] if first else ""
     return Place(parts.get("path") or "", name)
-
-
-def of_input(value: Any, context: QgsProcessingContext) -> Place:
-    """Return where an input parameter's value is stored."""
-    layer = layer_of(value, context)
-    return Place(unloadable_text(value, context)) if layer is None else of_layer(layer)
 
 
 def of_destination(value: Any, context: QgsProcessingContext) -> Place:

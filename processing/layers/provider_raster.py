@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,22 +12,10 @@ from qgis.core import Qgis, QgsRasterBlockFeedback, QgsRasterDataProvider, QgsRa
 from ...refraction_plugin.arrays import Array
 from ...refraction_plugin.terrain.raster import Raster
 from ...refraction_plugin.text import tr
+from .gdal_calls import gdal_failures, opened
 
-
-@contextmanager
-def gdal_failures() -> Iterator[list[str]]:
-    """Collect GDAL's failures in this thread, some of which QGIS does not pass on."""
-    failures: list[str] = []
-
-    def collect(level: int, number: int, text: str) -> None:
-        if level >= gdal.CE_Failure:
-            failures.append(text)
-
-    gdal.PushErrorHandler(collect)
-    try:
-        yield failures
-    finally:
-        gdal.PopErrorHandler()
+_KINDS = {Qgis.DataType.Int16: "i2", Qgis.DataType.Float32: "f4", Qgis.DataType.Float64: "f8"}
+"""The usual types of DEMs, which numpy converts much faster than QGIS."""
 
 
 class ProviderRaster(Raster):
@@ -55,12 +42,9 @@ class ProviderRaster(Raster):
         QGIS resamples a rotated or south-up file to north-up cells. Such a file is read through a
         virtual raster that shows QGIS the original cells as if they were north-up.
         """
-        with gdal_failures():
-            try:
-                dataset = gdal.OpenEx(layer.source(), gdal.OF_RASTER)
-            except RuntimeError:
-                dataset = None
-        geotransform = dataset.GetGeoTransform(can_return_null=True) if dataset else None
+        geotransform = None
+        with opened(layer.source(), gdal.OF_RASTER) as dataset:
+            geotransform = None if dataset is None else dataset.GetGeoTransform(can_return_null=True)
         if geotransform is None:
             return None
         if self._band <= dataset.RasterCount:
@@ -86,13 +70,16 @@ class ProviderRaster(Raster):
         with gdal_failures() as failures:
             block: Any = self._provider.block(band, extent, width, height, feedback)
         failures += feedback.errors()
-        if failures or not block.isValid() or not block.convert(Qgis.DataType.Float64):
+        kind = _KINDS.get(block.dataType())
+        if failures or not block.isValid() or not (kind or block.convert(Qgis.DataType.Float64)):
             raise self.unreadable(failures[0] if failures else tr("QGIS returned no data"))
-        values = np.frombuffer(block.data().data(), float).reshape(height, width).copy()
+        stored = np.frombuffer(block.data().data(), kind or "f8").reshape(height, width)
+        values = stored.astype(float)
         if block.hasNoDataValue():
-            nodata = block.noDataValue()
             with np.errstate(over="ignore"):
-                values[(values == nodata) | (values == float(np.float32(nodata)))] = np.nan
+                values[values == (float(np.float32(block.noDataValue())) if kind == "f4" else block.noDataValue())] = (
+                    np.nan
+                )
         elif block.hasNoData():
             # Without a nodata value the block keeps a bitmap, which Python can only ask cell by cell.
             values.flat[[cell for cell in range(values.size) if block.isNoData(cell)]] = np.nan

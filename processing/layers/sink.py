@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+from osgeo import gdal
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
@@ -15,7 +16,6 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsProcessingException,
-    QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QMetaType, QVariant
@@ -29,7 +29,7 @@ from ...refraction_plugin.text import tr
 from ..run import Run
 from ..styles import Style, style_on_load
 from . import files
-from .provider_raster import gdal_failures
+from .gdal_calls import gdal_failures, opened
 from .source import BLOCK
 
 if Qgis.QGIS_VERSION_INT >= 33800:
@@ -59,6 +59,16 @@ def _cells(name: str, values: Array) -> list[Any]:
 def records(results: Results, rows: slice) -> Iterable[tuple[Any, ...]]:
     """Return some rows of the results as attribute values, with None for NaN."""
     return zip(*(_cells(name, values[rows]) for name, values in results.items()))
+
+
+def _count(place: files.Place) -> int:
+    """Return how many features a file holds."""
+    with opened(place.path, gdal.OF_VECTOR) as dataset:
+        if dataset is not None:
+            layer = dataset.GetLayerByName(place.layer) if place.layer else dataset.GetLayer()
+            if layer is not None:
+                return layer.GetFeatureCount()
+    return 0
 
 
 class Sink:
@@ -142,11 +152,10 @@ class Sink:
         if not flushed or failures:
             raise self._failure(failures[0] if failures else cause)
         if self._place.path and self._written:
-            uri = self._place.path + (f"|layername={self._place.layer}" if self._place.layer else "")
-            found = QgsVectorLayer(uri, "", "ogr", QgsVectorLayer.LayerOptions(False)).featureCount()
+            found = _count(self._place)
             if found < self._written:
                 text = tr("it holds {found} of {count} features")
-                raise self._failure(text.format(found=max(found, 0), count=self._written))
+                raise self._failure(text.format(found=found, count=self._written))
         self._run.outputs[self._name] = self.id
         style_on_load(self._run.context, self.id, style)
 

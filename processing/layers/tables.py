@@ -26,13 +26,10 @@ def field_choices(run: Run, table_roles: Sequence[Role]) -> dict[str, str]:
 def read_sheet(run: Run, name: str, table_roles: Sequence[Role], choices: Mapping[str, str]) -> Sheet:
     """Read a table parameter."""
     required, encoding = roles.required(table_roles, choices), run.value("ENCODING")
-    path = files.unloadable_text(run.parameters[name], run.context)
-    if path:
-        return sheet.from_file(path, required, encoding)
-    layer = files.layer_of(run.parameters[name], run.context)
+    found = run.inputs.get(name)
+    layer, path = (found.layer, found.place.path) if found else (None, "")
     if layer is None:
-        raise InputError(run.algorithm.invalidSourceError(run.parameters, name))
-    path = files.of_layer(layer).path
+        return sheet.from_file(path, required, encoding) if path else _from_features(run, name, required)
     if path.lower().endswith(files.TEXT_SUFFIXES) and _shows_whole_file(run, name, layer):
         # QGIS takes a title for the header, cannot read UTF-16, and lets the ″ of an angle swallow rows.
         with contextlib.suppress(sheet.NoHeader):  # the layer's own settings may know better

@@ -44,7 +44,8 @@ def anomalous_gradient(rows: Rows, constant: float, needed: Array = True) -> Arr
     if off:
         text = tr(
             "c is 0 on {count} of {total} lines, so their terrain term is off. c is about −0.2 to −0.6 K in "
-            "sunshine, near 0 when overcast or windy, and positive in an inversion."
+            "sunshine, near 0 when overcast or windy, and positive in an inversion. Leave it at 0 if a later "
+            "step measures it."
         )
         rows.monitor.warn(text.format(count=off, total=rows.count))
     return c

@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from .. import limits
-from ..arrays import Array, parabolas
+from ..arrays import Array, keep_freed_memory, parabolas
 from ..geo.lines import Lines, blocks
 from ..tables.rows import Rows
 from ..tables.status import Status
@@ -163,13 +163,14 @@ class Sampler:
 
     def chunks(self, growth: int = 1) -> Iterator[Samples]:
         """Yield all lines by place, and report progress. The caller multiplies samples by ``growth``."""
+        keep_freed_memory()
         planned = self._planned(growth)
         current, done, total = next(planned, None), 0.0, self._cells[self._todo].sum()
         while current is not None:
             self._monitor.progress(done / total)
             following = next(planned, None)
             if following is not None:
-                self._dem.tiles.expect(*following.track.at(following.t[:, END_ZONE :: TILE // 4]))
+                self._dem.tiles.expect(*following.track.at(np.linspace(0, 1, 2 + following.t.size // 32)[None]))
             yield current
             done += current.cells.sum()
             current = following

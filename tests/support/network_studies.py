@@ -106,7 +106,7 @@ def modane(**parameters):
     return found, height_errors(found, heights)
 
 
-def urban(**parameters):
+def urban(also_held=(), **parameters):
     """The best-observed station of each part is held at DynAdjust's height. Returns ours minus theirs too."""
     levelling = {"LEVELLING": data("urban/levelling.csv"), "LEVEL_DH": "dh_m", "LEVEL_SD": "sd_m"}
     lines, heights = survey_studies.urban(**levelling)
@@ -115,6 +115,6 @@ def urban(**parameters):
         joined = [part for part in parts if part & pair]
         parts = [part for part in parts if not part & pair] + [pair.union(*joined)]
     ends = list(itertools.chain(lines["from_id"], lines["to_id"]))
-    held = [max(sorted(part), key=ends.count) for part in parts]
+    held = [max(sorted(part), key=ends.count) for part in parts] + list(also_held)
     found = adjust(lines.layer, {name: heights[name] for name in held}, **{"ESTIMATE": 2, **parameters})
     return found, height_errors(found, heights)

@@ -49,14 +49,20 @@ def scattered(random, lengths, side):
     return np.stack([middle - step / 2, middle + step / 2], axis=1)
 
 
+def towers(lengths):
+    """Heights above the marks: a tripod up to 5 km, and 4 m more for each kilometre beyond."""
+    heights = 1.5 + np.maximum(lengths - 5000, 0) / 250
+    return {"height_a": heights, "height_b": heights}
+
+
 def clear(dem, lengths, side, seed=0):
-    """Lines of these lengths that are clear from 1.5 m above the ground at both ends."""
+    """Lines of these lengths that are clear from :func:`towers`."""
     random, found = np.random.default_rng(seed), np.empty((len(lengths), 2, 2))
     todo, monitor = np.arange(len(lengths)), Monitor()
     with adapters.open_dem(dem, UTM, monitor, {}) as terrain:
         while len(todo):
             tries = np.tile(todo, max(1, min(200, 50_000 // len(todo))))
-            ends, rows = scattered(random, lengths[tries], side), Rows(len(tries), {}, monitor)
+            ends, rows = scattered(random, lengths[tries], side), Rows(len(tries), towers(lengths[tries]), monitor)
             lines = geodesics.read(wkb.segments(ends), frame(UTM, "lines"), rows)
             ok = corrections.run(lines, rows, terrain, corrections.Settings())["ray_status"] == "ok"
             found[tries[ok]] = ends[ok]

@@ -1,0 +1,49 @@
+"""The models that come with the plugin, listed in the toolbox beside its algorithms."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingModelAlgorithm
+
+from ..refraction_plugin.text import tr, translatable
+from .styles import Graded, style_on_load
+
+FOLDER = Path(__file__).parent / "models"
+TITLES = {
+    "fieldbook": translatable("Field book to adjusted heights"),
+    "plan": translatable("Plan a network: rank the clear lines by refraction risk"),
+}
+
+
+class Model(QgsProcessingModelAlgorithm):
+    """A model file under a short id that does not change with its title."""
+
+    def __init__(self, key: str) -> None:
+        super().__init__()
+        self._key = key
+        self.fromFile(str(FOLDER / f"{key}.model3"))
+
+    def name(self) -> str:
+        return self._key
+
+    def displayName(self) -> str:
+        return tr(TITLES[self._key])
+
+    def groupId(self) -> str:
+        return "models"
+
+    def group(self) -> str:
+        return tr("Ready models")
+
+    def createInstance(self) -> Model:
+        return Model(self._key)
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        # The ranking ends with one of QGIS's own algorithms, which knows nothing of our styles.
+        if self._key == "plan":
+            for layer_id, details in context.layersToLoadOnCompletion().items():
+                if details.postProcessor() is None and details.outputName == "OUTPUT":
+                    style_on_load(context, layer_id, Graded("rec_sd", (0.005, 0.015, 0.04)))
+        return {}

@@ -1,0 +1,39 @@
+"""Parameters with which every algorithm and model runs on the example data."""
+
+from functools import cache
+
+from .app import EXAMPLES
+from .qgis_runs import run
+
+DEM = str(EXAMPLES / "jacksboro.tif")
+STATIONS = str(EXAMPLES / "stations.geojson")
+BOOK = {"STATIONS": STATIONS, "OBSERVATIONS": str(EXAMPLES / "fieldbook.csv"), "ANGLE_UNIT": 3}
+CONTROL = str(EXAMPLES / "control.csv")
+NAMES = (
+    *("corrections", "sightlines", "heights", "basis", "controlshift", "raytrace", "lateral", "distances"),
+    *("adjust", "profiles", "fieldbook", "plan"),
+)
+
+
+@cache
+def _lines(folder):
+    import processing
+
+    lines = run("corrections", INPUT=run("sightlines", **BOOK).layer, DEM=DEM, C=-0.3).layer
+    distance = {"FIELD_NAME": "slope_dist", "FORMULA": "ray_len", "OUTPUT": f"{folder}/lines.gpkg"}
+    return processing.run("native:fieldcalculator", {"INPUT": lines, **distance})["OUTPUT"]
+
+
+def inputs(name, folder):
+    """The parameters of an algorithm, but for its outputs."""
+    lines = {"INPUT": _lines(folder)}
+    return {
+        "sightlines": BOOK,
+        "heights": lines,
+        "basis": lines,
+        "controlshift": {**lines, "GOOD_SESSION": "noon"},
+        "distances": {**lines, "WAVELENGTH": 850, "REFERENCE_INDEX": 1.00028, "TEMPERATURE": 15, "PRESSURE": 970},
+        "adjust": {**lines, "FIXED": CONTROL},
+        "fieldbook": {**BOOK, "DEM": DEM, "FIXED": CONTROL, "ZENITH_SD": 0.5},
+        "plan": {"STATIONS": STATIONS, "DEM": DEM, "MAX_DISTANCE": 7000},
+    }.get(name, {**lines, "DEM": DEM, "C": -0.3})

@@ -1,0 +1,57 @@
+"""Static checks of the source: ready for Qt 6, and a core that stands without QGIS."""
+
+import ast
+import enum
+
+import pytest
+import qgis.core
+from qgis.PyQt import QtCore, QtGui
+
+from support.app import ROOT
+
+PLUGIN_FILES = sorted(ROOT.glob("processing/**/*.py"))
+CORE_FILES = sorted(ROOT.glob("refraction_plugin/**/*.py"))
+QT_NAMES = {**vars(qgis.core), **vars(QtCore), **vars(QtGui), "Parameter": qgis.core.QgsProcessingParameterDefinition}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield node.module
+
+
+def qt5_only(source):
+    """Return the enum members that are not named through their enum, and other spellings that Qt 6 dropped."""
+    tree = ast.parse(source)
+    for branch in ast.walk(tree):
+        if isinstance(branch, ast.If) and "QGIS_VERSION_INT >=" in ast.unparse(branch.test):
+            branch.orelse = []  # only old versions get here
+    found = []
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Attribute) and node.attr in ("exec_", "print_"):
+            found.append(node.attr)
+        elif isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in QT_NAMES:
+            value = getattr(QT_NAMES[node.value.id], node.attr, None)
+            is_member = isinstance(value, enum.Enum) or (isinstance(value, int) and type(value) is not int)
+            if is_member or node.value.id == "QVariant":
+                found.append(ast.unparse(node))
+    return found
+
+
+def test_the_check_for_qt_6_sees_what_it_should():
+    old = ["Qt.ISODate", "QgsWkbTypes.LineString", "QVariant.Double", "QgsFeatureSink.FastInsert"]
+    assert qt5_only("\n".join([*old, "Qt.DateFormat.ISODate", "QgsWkbTypes.Type.LineString"])) == old
+
+
+@pytest.mark.parametrize("path", PLUGIN_FILES, ids=lambda path: path.name)
+def test_the_plugin_is_written_for_qt_6(path):
+    assert qt5_only(path.read_text()) == []
+    assert not [name for name in imported(path) if name.startswith(("PyQt", "sip", "pyproj", "processing"))]
+
+
+def test_the_core_never_imports_qgis():
+    names = {name.split(".")[0] for path in CORE_FILES for name in imported(path)}
+    assert "numpy" in names
+    assert not names & {"qgis", "osgeo", "PyQt5", "PyQt6", "processing"}

@@ -1,0 +1,198 @@
+"""The plugin as the toolbox and Model Builder use it."""
+
+import re
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import numpy as np
+import processing
+import pytest
+import qgis.utils
+from pytest import approx
+from qgis.core import (
+    QgsApplication,
+    QgsExpressionContextUtils,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingParameterDefinition,
+    QgsProject,
+    QgsRenderContext,
+    QgsSettings,
+)
+from qgis.PyQt.QtCore import QCoreApplication
+from sightline_refraction.processing import model, plugin
+from sightline_refraction.refraction_plugin.tables.columns import COLUMNS
+
+from support import example_runs
+from support.app import PLUGIN, ROOT
+from support.example_runs import NAMES
+from support.qgis_runs import Columns, Log, layer, run
+
+ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+
+
+def algorithm(name):
+    return QgsApplication.processingRegistry().algorithmById(f"refraction:{name}")
+
+
+@pytest.fixture(scope="module")
+def parameters(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("example")
+
+    def of(name):
+        outputs = {output.name(): "TEMPORARY_OUTPUT" for output in algorithm(name).destinationParameterDefinitions()}
+        return {**example_runs.inputs(name, folder), **outputs}
+
+    return of
+
+
+@pytest.fixture
+def project():
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
+
+
+def test_the_toolbox_lists_everything_by_task():
+    listed = QgsApplication.processingRegistry().providerById("refraction").algorithms()
+    assert sorted(entry.name() for entry in listed) == sorted(NAMES)
+    assert {entry.groupId() for entry in listed} == {"terrain", "heights", "horizontal", "models"}
+    assert not any(entry.icon().isNull() for entry in listed)
+
+
+@pytest.mark.parametrize("name", NAMES[:-2])
+def test_dialogs_are_short_and_help_gives_units_and_signs(name):
+    entry = algorithm(name)
+    basic = [p for p in entry.parameterDefinitions() if not p.flags() & ADVANCED and not p.isDestination()]
+    assert len(basic) <= (12 if name == "sightlines" else 8)
+    for parameter in entry.parameterDefinitions():
+        if parameter.type() == "number":
+            unit = COLUMNS[parameter.metadata()["column"]].unit
+            assert parameter.description().endswith(f"[{unit}]" if unit else "")
+    assert re.search("Signs:|minus", entry.shortHelpString())
+
+
+@pytest.mark.parametrize("name", NAMES[:-2])
+def test_the_help_lists_the_columns_that_are_written(name, parameters):
+    given = parameters(name) | ({"AVERAGE": True} if name == "sightlines" else {})
+    outputs = processing.run(f"refraction:{name}", given, feedback=Log())
+    before = set(Columns(given["INPUT"]).names) if "INPUT" in given else None
+    for output, listed in algorithm(name).WRITES.items():
+        written = set(Columns(outputs[output]).names) - {"ray_status", "ray_note"}
+        assert set(listed.split()) <= written
+        assert before is None or written - before <= set(listed.split())
+    assert set(outputs) == {output.name() for output in algorithm(name).outputDefinitions()}
+    assert outputs["COUNT"] == 30
+
+
+def test_column_names_fit_a_shapefile():
+    written = {name for entry in NAMES[:-2] for names in algorithm(entry).WRITES.values() for name in names.split()}
+    assert max(map(len, written)) <= 10
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_algorithm_runs_again_and_again_as_a_background_task(name, parameters, reader):
+    """pyproj 3.7 crashes in Qt's pool threads if its CRS or Transformer are used there."""
+    for _ in range(3):
+        runs, ended = [], []
+        for _ in range(2):
+            context, log = QgsProcessingContext(), Log()
+            task = QgsProcessingAlgRunnerTask(algorithm(name), parameters(name), context, log)
+            task.executed.connect(lambda ok, outputs, ended=ended: ended.append(ok and bool(outputs)))
+            runs.append((context, log, task))
+            QgsApplication.taskManager().addTask(task)
+        for _ in range(60_000):  # a deadlock must fail the test, not stall it
+            if len(ended) == len(runs):
+                break
+            QCoreApplication.processEvents()
+            QCoreApplication.instance().thread().msleep(2)
+        assert ended == [True, True], runs[0][1].lines
+
+
+def test_the_fieldbook_model_finds_the_simulated_truth(parameters):
+    outputs = processing.run("refraction:fieldbook", parameters("fieldbook"), feedback=Log())
+    stations, periods = (Columns(outputs[f"adjust:{name}"]) for name in ("Adjusted stations", "Observing periods"))
+    true = Columns(example_runs.STATIONS)
+    errors = stations["height"] - [true["true_height"][true["id"].index(name)] for name in stations["id"]]
+    assert np.all(np.abs(errors) <= 3 * stations["height_sd"] + 1e-9)
+    assert dict(zip(periods["session"], periods["c_anom"])) == approx({"noon": -0.5, "evening": 0.2}, abs=0.03)
+
+
+def test_the_planning_model_ranks_the_clear_lines(parameters):
+    ranked = Columns(processing.run("refraction:plan", parameters("plan"), feedback=Log())["rank:Ranked lines"])
+    assert ranked["ray_status"] == ["ok"] * 15
+    assert list(ranked["rank"]) == list(range(1, 16))
+    assert list(ranked["rec_sd"]) == sorted(ranked["rec_sd"])
+
+
+@pytest.mark.parametrize("name", model.TITLES)
+def test_the_model_files_open_in_model_builder(name):
+    opened = QgsProcessingModelAlgorithm()
+    assert opened.fromFile(str(model.FOLDER / f"{name}.model3"))
+    assert opened.validate() == (True, [])
+
+
+def legend_of_each_feature(styled):
+    renderer, context = styled.renderer(), QgsRenderContext()
+    context.expressionContext().appendScopes(QgsExpressionContextUtils.globalProjectLayerScopes(styled))
+    labels = {item.ruleKey(): item.label() for item in renderer.legendSymbolItems()}
+    renderer.startRender(context, styled.fields())
+    found = []
+    for feature in styled.getFeatures():
+        context.expressionContext().setFeature(feature)
+        found.append(sorted(labels[key] for key in renderer.legendKeysForFeature(feature, context) if key in labels))
+    renderer.stopRender(context)
+    return found
+
+
+def test_results_arrive_styled_with_aliases(project, valley):
+    slope = [(-700, 0), (-100, 0)]
+    shapes = [[(-700, 100), (1500, -300)], slope, slope, [(0, 0), (4000, 0)], [(1, 1), (1, 1)]]
+    lines = layer(shapes, mark_a=[None, 690.0, 708.0, None, None])
+    processing.runAndLoadResults("refraction:corrections", {"INPUT": lines, "DEM": valley, "OUTPUT": "memory:"})
+    (styled,) = project.mapLayers().values()
+    assert legend_of_each_feature(styled) == [
+        ["|corr_rec| 0 – 1 mm"],
+        ["blocked"],
+        ["grazing", "|corr_rec| 0 – 1 mm"],
+        ["not covered by the DEM"],
+        ["bad value or geometry"],
+    ]
+    assert styled.fields().field("corr_rec").alias() == "corr_rec: Reciprocal correction [m]"
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_feature_is_left_undrawn(name, parameters, project):
+    processing.runAndLoadResults(f"refraction:{name}", parameters(name), feedback=Log())
+    lines = [styled for styled in project.mapLayers().values() if "ray_status" in styled.fields().names()]
+    assert lines
+    for styled in lines:
+        assert styled.renderer().type() == "RuleRenderer"
+        assert all(legend_of_each_feature(styled))
+
+
+def test_a_translation_reaches_dialogs_and_messages(tmp_path, monkeypatch, valley):
+    subprocess.run([sys.executable, ROOT / "scripts/translations", "de", tmp_path], check=True)
+    file = ElementTree.parse(tmp_path / "refraction_de.ts")
+    for message in file.iter("message"):
+        message.find("translation").clear()
+        message.find("translation").text = f"«{message.findtext('source')}»"
+    file.write(tmp_path / "refraction_de.ts", encoding="utf-8")
+    subprocess.run(["/usr/lib/qt5/bin/lrelease", tmp_path / "refraction_de.ts"], check=True)
+    monkeypatch.setattr(plugin, "TRANSLATIONS", tmp_path)
+    loaded, settings = qgis.utils.plugins[PLUGIN], QgsSettings()
+    try:
+        settings.setValue("locale/overrideFlag", True)
+        settings.setValue("locale/userLocale", "de_AT")
+        loaded.unload()
+        loaded.initGui()
+        for entry in map(algorithm, NAMES[:-2]):
+            texts = [entry.displayName(), entry.group(), *(p.description() for p in entry.parameterDefinitions())]
+            assert [text for text in texts if not text.startswith("«")] == []
+        found = run("corrections", INPUT=layer([None]), DEM=valley)
+        assert (found["ray_status"], found["ray_note"]) == (["bad_geometry"], ["«the feature has no geometry»"])
+    finally:
+        settings.remove("locale")
+        loaded.unload()
+        loaded.initGui()
