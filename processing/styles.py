@@ -39,7 +39,9 @@ def _arrow(colour: str, width: float, dashes: str = "solid") -> QgsLineSymbol:
     symbol = QgsLineSymbol.createSimple(
         {"color": colour, "width": str(width), "line_style": dashes, "offset": str(offset), "capstyle": "flat"}
     )
-    head = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint", "offset": str(offset)})
+    head = QgsMarkerLineSymbolLayer.create(
+        {"placement": "lastvertex", "offset": str(offset), "offset_along_line": "12"}
+    )
     marker = {"name": "arrowhead", "outline_color": colour, "outline_width": str(width), "size": str(2.6 + width)}
     head.setSubSymbol(QgsMarkerSymbol.createSimple(marker))
     symbol.appendSymbolLayer(head)

@@ -49,7 +49,7 @@ def example_from_profile(home, folder, output, hidden=()):
     stubs = home / "hidden"
     stubs.mkdir(exist_ok=True)
     for name in hidden:
-        (stubs / f"{name}.py").write_text("raise ImportError('hidden')")
+        (stubs / f"{name}.py").write_text("raise ModuleNotFoundError('hidden')")
     environment = {**os.environ, "QGIS_CUSTOM_CONFIG_PATH": str(home), "PYTHONPATH": str(stubs)}
     environment["PATH"] = f"/usr/bin:{environment['PATH']}"
     program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")

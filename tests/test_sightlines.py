@@ -110,7 +110,7 @@ def test_heights_from_z():
     assert list(run("sightlines", STATIONS=listed, USE_Z=True)["mark_b"]) == [8]
 
 
-def test_no_row_vanishes_for_its_stations():
+def test_no_row_vanishes_for_its_stations(level):
     listed = layer([*POINTS, (5, 5), None, (9, 9), (70, 0)], kind="Point", id=["A", "B", "C", "C", "D", "e1", "E1"])
     targets = ["B", "X", "C", "D", "A", "", "E1"]
     found = run("sightlines", STATIONS=listed, OBSERVATIONS=table(to=targets, from_id="A", zenith=90.0), ANGLE_UNIT=0)
@@ -120,7 +120,7 @@ def test_no_row_vanishes_for_its_stations():
     assert found["to_id"] == targets
     assert found.features[6].geometry().length() == 70
     assert "row 3 (C): the name is doubled" in found.log
-    later = run("heights", INPUT=found.layer)
+    later = run("heights", INPUT=run("corrections", INPUT=found.layer, DEM=level).layer)
     assert list(np.isfinite(later["dh"])) == [cause is None for cause in causes]
     assert "“X” is unknown" in later["ray_note"][1]
 
@@ -187,6 +187,8 @@ SAVED = {
     "title": ("Field book, day 2\n\n" + as_text()).encode(),
     "separator line": ("sep=;\n" + as_text(delimiter=";")).encode(),
     "case and padding": as_text([[f" {cell.upper()} " for cell in row] for row in ROWS]).encode(),
+    "names as words": as_text().replace("slope_dist", "Slope Dist").replace("height_a", "Height A").encode(),
+    "full-width digits": as_text().replace("1.55", "１．５５").replace("90°", "９０°").encode(),
     "7.0": as_text().replace("7,", "7.0,").encode(),
     "quoted": as_text([['"{}"'.format(cell.replace('"', '""')) for cell in row] for row in ROWS]).encode(),
 }

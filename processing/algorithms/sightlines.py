@@ -46,7 +46,7 @@ class Sightlines(Algorithm):
         ),
     )
     TABLES = _TABLES
-    WRITES: ClassVar = {"OUTPUT": "from_id to_id zenith obs_row obs_count zen_spread"}
+    WRITES: ClassVar = {"OUTPUT": "from_id to_id zenith obs_note obs_row obs_count zen_spread"}
 
     def parameters(self) -> list[p.Parameter]:
         stations = [p.field_choice(role, "STATIONS") for role in STATION_ROLES[:_STATION_BASICS]]

@@ -55,13 +55,15 @@ def _check(layer: QgsRasterLayer, name: str, band: int, run: Run) -> None:
 
 
 def _raster(layer: QgsRasterLayer, name: str, band: int, run: Run) -> Raster:
+    provider = layer.dataProvider()
     # The "additional no data value" of the layer's properties. An open end is NaN.
     voids = [
         (-math.inf if math.isnan(void.min()) else void.min(), math.inf if math.isnan(void.max()) else void.max())
-        for void in layer.dataProvider().userNoDataValues(band)
+        for void in provider.userNoDataValues(band)
     ]
     is_file = layer.providerType() == "gdal" and os.path.isfile(layer.source())
-    if is_file and os.environ.get(READER_VARIABLE) != "qgis":
+    tag_applies = provider.useSourceNoDataValue(band) or not provider.sourceHasNoDataValue(band)
+    if is_file and tag_applies and os.environ.get(READER_VARIABLE) != "qgis":
         try:
             from ...refraction_plugin.terrain.rasterio_raster import RasterioRaster
 

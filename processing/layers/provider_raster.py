@@ -26,6 +26,7 @@ class ProviderRaster(Raster):
         self._band, self._voids = band, voids
         self._provider: QgsRasterDataProvider = layer.dataProvider().clone()
         geotransform = self._open_unwarped(layer) if layer.providerType() == "gdal" else None
+        self._provider.enableProviderResampling(False)
         self.any_thread = layer.providerType() == "gdal"
         self.width, self.height = self._provider.xSize(), self._provider.ySize()
         extent = self._provider.extent()

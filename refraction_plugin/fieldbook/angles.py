@@ -48,7 +48,7 @@ def degrees(cell: object, unit: AngleUnit) -> float:
     """Return a cell's angle in degrees, or NaN if it is empty. A ValueError says what is wrong with it."""
     if cells.is_empty(cell):
         return math.nan
-    text = " ".join(cells.text_of(cell).translate(cells.MINUS_SIGNS).split())
+    text = " ".join(cells.text_of(cell).translate(cells.TO_ASCII).split())
     if _DATE.match(text):
         raise ValueError(tr("is a date or time: format the spreadsheet's cell as text and type it again"))
     if unit == AngleUnit.DMS:

@@ -64,7 +64,7 @@ def run(
     book.rows.flag(together & book.rows.valid, Status.BAD_GEOMETRY, tr("the two stations have the same position"))
     results = book.rows.results({name: book.columns[name] for name in _BLANKED if name in book.columns})
     standard = {name: book.columns[name] for name in INPUT_NAMES if name in book.columns}
-    return wkb.segments(ends), {**standard, **results, **book.columns}
+    return wkb.segments(ends), {**standard, **results, "obs_note": results["ray_note"], **book.columns}
 
 
 def _observed(sheet: Sheet, stations: Stations, settings: Settings) -> Book:
@@ -122,7 +122,7 @@ def _levelled(sheet: Sheet, stations: Stations, settings: Settings) -> Book:
 
 def _carried(sheet: Sheet) -> Results:
     """The table's own columns as they were typed, clear of the names that this job writes."""
-    written = {*INPUT_NAMES, "ray_status", "ray_note", "obs_row", "obs_count", "zen_spread"}
+    written = {*INPUT_NAMES, "ray_status", "ray_note", "obs_note", "obs_row", "obs_count", "zen_spread"}
     taken = written | set(map(header_key, sheet.columns))
     return {
         cells.free_name(f"src_{name}", taken) if header_key(name) in written else name: _array(values)

@@ -60,7 +60,7 @@ class Graph:
             self._monitor.warn(tr("These control stations are on no line: {names}.").format(names=listed(strangers)))
         blank = [ids[row] for row in np.flatnonzero(np.isnan(heights))]
         if blank:
-            self._monitor.info(
+            self._monitor.warn(
                 tr("These control stations have no height and are free: {names}.").format(names=listed(blank))
             )
         return height, sd

@@ -13,8 +13,9 @@ import numpy as np
 
 from ..arrays import Array
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
-MINUS_SIGNS = str.maketrans("−–—‐‑", "-----")
+_INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f"))
+TO_ASCII = {**dict.fromkeys(map(ord, "−–—‐‑"), "-"), **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}}
+"""Typographic minus signs and full-width characters, for ``str.translate``."""
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?\d{1,3}([\s'’])\d{3}(\1\d{3})*([.,]\d*)?")
 _BOTH_MARKS = re.compile(r"[+-]?\d{1,3}([.,])\d{3}(\1\d{3})*(?!\1)[.,]\d+")
@@ -34,7 +35,7 @@ def text_of(cell: object) -> str:
 
 def is_empty(cell: object) -> bool:
     """Tell whether a cell that should hold a number is blank, or says "n/a" or the like."""
-    return text_of(cell).translate(MINUS_SIGNS).casefold() in _NO_VALUE
+    return text_of(cell).translate(TO_ASCII).casefold() in _NO_VALUE
 
 
 def loose(name: object) -> str:
@@ -58,7 +59,7 @@ def plain_number(cell: object) -> str:
 
     A lone comma is a decimal comma. Raises ValueError if the cell is no number.
     """
-    text = text_of(cell).translate(MINUS_SIGNS)
+    text = text_of(cell).translate(TO_ASCII)
     if not _NUMBER.fullmatch(text):
         groups = _GROUPED.fullmatch(text) or _BOTH_MARKS.fullmatch(text)
         if groups:

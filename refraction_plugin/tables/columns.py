@@ -153,6 +153,7 @@ _FIELD_BOOK = [
     Column("east", "", "Easting", "Easting or longitude of a station, in the units of its CRS"),
     Column("north", "", "Northing", "Northing or latitude of a station, in the units of its CRS"),
     Column("obs_row", "", "Rows in the table", "Which data rows of the observation table this line is", str),
+    Column("obs_note", "", "Note on the field book", "A copy of ray_note that later steps leave alone", str),
     Column("obs_count", "", "Pointings", "Number of pointings in the mean", int),
     Column("zen_spread", "″", "Spread of pointings", "Largest minus smallest zenith angle of the pointings"),
 ]

@@ -25,8 +25,8 @@ _LABELS = np.array([status.label for status in Status], object)
 
 
 def header_key(name: object) -> str:
-    """Return the form in which column names are compared."""
-    return cells.text_of(name).casefold()
+    """Return the form in which column names are compared: " Height A" is height_a."""
+    return "_".join(cells.text_of(name).casefold().split())
 
 
 def checked(name: str, value: float) -> float:
@@ -172,8 +172,8 @@ class Rows:
         earlier = {status.label: status for status in Status if status < Status.BAD_VALUE}
         inherited = np.array([earlier.get(label, Status.OK) for label in self.texts("ray_status")], np.int8)
         self.status = np.maximum(self.status, inherited)
-        for row, note in enumerate(self.texts("ray_note")):
-            parts = dict.fromkeys([*self.notes[row].split(_SEPARATOR), *note.split(_SEPARATOR)])
+        for row, notes in enumerate(zip(self.notes, self.texts("ray_note"), self.texts("obs_note"))):
+            parts = dict.fromkeys(_SEPARATOR.join(notes).split(_SEPARATOR))
             self.notes[row] = _SEPARATOR.join(filter(None, parts))
 
     def results(self, columns: Results) -> Results:

@@ -131,7 +131,10 @@ class Survey:
         distance = where * profile.ends.length
         for line in np.flatnonzero(least < FLOOR).tolist():
             if blocked[line]:
-                status, text = (Status.BLOCKED, tr("the ray runs at least {depth:.1f} m under the DEM {at:.0f} m from A"))
+                status, text = (
+                    Status.BLOCKED,
+                    tr("the ray runs at least {depth:.1f} m under the DEM {at:.0f} m from A"),
+                )
             else:
                 status = Status.GRAZING
                 text = tr("the clearance is {least:.2f} m at {at:.0f} m from A: computed with 0.1 m there")

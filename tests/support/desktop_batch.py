@@ -31,8 +31,11 @@ def batch():
             else:
                 panel.wrappers[row][column].setParameterValue(value, createContext())
     dialog.runAlgorithm()
+    log = dialog.findChild(QTextEdit, "txtLog")
+    while "Batch execution completed" not in log.toPlainText():
+        QgsApplication.processEvents()
     renderers = [layer.renderer().type() for layer in QgsProject.instance().mapLayers().values()]
-    return {"log": dialog.findChild(QTextEdit, "txtLog").toPlainText(), "renderers": renderers}
+    return {"log": log.toPlainText(), "renderers": renderers}
 
 
 def main():
