@@ -18,7 +18,7 @@ from .styles import Style
 
 Found = TypeVar("Found")
 
-BATCH = 1_000_000
+BATCH = 500_000
 """Lines held as arrays at once. The DEM is gone through once for each batch."""
 _READING, _COMPUTING, _WRITING = 0.15, 0.45, 0.3
 
@@ -71,7 +71,13 @@ def annotate_over_dem(
 def run_over_dem(run: Run, job: Any, style: Style) -> None:
     """Run a job module that takes a DEM and treats each line by itself."""
     settings = run.settings(job.Settings)
-    annotate_over_dem(run, LineSource(run), lambda b, dem: job.run(b.lines, b.rows, dem, settings), style, BATCH)
+    annotate_over_dem(
+        run,
+        LineSource(run, run.algorithm.READS.split()),
+        lambda b, dem: job.run(b.lines, b.rows, dem, settings),
+        style,
+        BATCH,
+    )
 
 
 def annotate_whole(run: Run, source: LineSource, job: Callable[[Lines, Rows], Found], style: Style) -> Found:

@@ -94,3 +94,9 @@ def test_empty_cells():
 def test_nothing_about_the_instrument_or_the_weather_is_guessed(parameters, columns, message):
     with pytest.raises(QgsProcessingException, match=message):
         distances(parameters, **columns)
+
+
+def test_weather_in_the_wrong_unit_gets_a_warning():
+    assert not distances(mark_a=450.0).log.warnings
+    assert "mmHg" in distances(mark_a=450.0, pres_a=720.7).log.warnings[0]
+    assert "fraction" in distances(hum_a=0.586).log.warnings[0]

@@ -38,7 +38,8 @@ def test_soloviev_tables_4_and_5():
     assert found["shift_gap"][4] == approx(0.005, abs=0.01)
     direct = run("controlshift", INPUT=survey_studies.soloviev_periods().layer, GOOD_SESSION=" NOON ")
     twice = run("controlshift", INPUT=found.layer, GOOD_SESSION="noon")
-    for other in (direct, twice):
+    anew = run("controlshift", INPUT=run("heights", INPUT=found.layer).layer, GOOD_SESSION="noon")
+    for other in (direct, twice, anew):
         assert other["dh"] == approx(found["dh"])
         assert other["dh_shift"] == approx(found["dh_shift"])
 

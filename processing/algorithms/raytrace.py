@@ -43,7 +43,7 @@ class Raytrace(Algorithm):
         translatable("Add refr_a to the zenith angle measured at A, and refr_b to that measured at B."),
         SIGNS,
     )
-    READS = f"{TERRAIN_READS} c_anom temp_1 temp_2 temp_3 sensor_1 sensor_2 sensor_3"
+    READS = f"from_id to_id {TERRAIN_READS} c_anom temp_1 temp_2 temp_3 sensor_1 sensor_2 sensor_3"
     WRITES: ClassVar = {
         "OUTPUT": f"{TERRAIN_WRITES} refr_a refr_b k_a k_b dk corr_ab corr_ba corr_rec layer_g layer_b",
         "RAYS": RAY_WRITES,
@@ -68,7 +68,7 @@ class Raytrace(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        source, settings = LineSource(run), run.settings(raytrace.Settings)
+        source, settings = LineSource(run, self.READS.split()), run.settings(raytrace.Settings)
         sinks: list[Sink] = []
 
         def compute(batch: Batch, dem: Dem) -> Results:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -99,9 +99,9 @@ class Batch:
 
 
 class LineSource:
-    """The parameter ``INPUT``."""
+    """The parameter ``INPUT``. Only the named ``columns`` are held in memory."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, columns: Iterable[str] = COLUMNS) -> None:
         self._run = run
         self.source = run.source("INPUT")
         self.crs = self.source.sourceCrs()
@@ -110,7 +110,7 @@ class LineSource:
         self._keep = 0 <= self.source.featureCount() <= _KEPT_UP_TO
         self._curved = QgsWkbTypes.isCurvedType(self.source.wkbType())
         self._again: Iterator[QgsFeature] | None = None
-        wanted = {*COLUMNS, "fid"}
+        wanted = {*columns, "fid"}
         names = self.source.fields().names()
         self._wanted = {name: at for at, name in enumerate(names) if header_key(name) in wanted}
         self._overrides = {}

@@ -10,7 +10,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..arrays import Array, first_known, grouped, unknown
+from ..arrays import Array, grouped, unknown
 from ..errors import InputError
 from ..geo.lines import Lines
 from ..tables import names
@@ -77,8 +77,8 @@ def run(lines: Lines, rows: Rows, settings: Settings) -> Results:
 def _differences(lines: Lines, rows: Rows, settings: Settings) -> Array:
     """Take dh from the column, as it was before any earlier shift, or else from the angles."""
     if "dh" in rows:
-        dh = rows.optional("dh")
-        dh = first_known(dh - first_known(rows.optional("dh_shift"), 0.0), rows.optional("dh_raw"))
+        dh, raw, shift = (rows.optional(name) for name in ("dh", "dh_raw", "dh_shift"))
+        dh = np.where((np.abs(dh - raw - shift) < 1e-9) | np.isnan(dh), raw, dh)
     else:
         observed = Observed.read(lines, rows, settings)
         dh = np.where(rows.valid, observed.pointings.dh(coefficient(rows, settings)[0]), np.nan)

@@ -106,14 +106,11 @@ class Corrections:
         samples, c = profile.samples, self.c[profile.index]
         roughness = self._tiles.roughness(*samples.track.at(np.array([[0.0, 1.0]])))
         # A DEM's stated accuracy includes the relief that it smooths away, so the two do not add.
-        ground_sd = np.maximum(self.survey.dem_sd, _UNSEEN_RELIEF * np.sqrt((roughness**2).mean(axis=1)))[:, None]
-        ground_sd = np.repeat(ground_sd, profile.t.size, axis=1)
+        ground_sd = np.maximum(self.survey.dem_sd, _UNSEEN_RELIEF * np.sqrt((roughness**2).mean(axis=1)))
         # The ground is known at the marks, and less so over the first cell.
-        unknown_share = 1 - fade(samples.cells, profile.t[:, :END_ZONE])
-        ground_sd[:, :END_ZONE] *= unknown_share
-        ground_sd[:, -END_ZONE:] *= unknown_share[:, ::-1]
+        growth = 1 - fade(samples.cells, profile.t[:, :END_ZONE])
         held = np.maximum(profile.clearance, FLOOR)
-        variances = uncertainty.terrain_variances(profile.t, held, profile.weights, ground_sd, END_ZONE)
+        variances = uncertainty.terrain_variances(profile.t, held, profile.weights, ground_sd, growth)
         sd_a, sd_b, sd_difference = q * np.sqrt(variances)
         return {
             "rec_sd": uncertainty.combined(per_c[1] - per_c[0], sd_difference, c, self._c_sd) * per_k / 2,

@@ -15,7 +15,7 @@ from ..physics import refractivity
 from ..physics.atmosphere import LAPSE, ZERO_CELSIUS, Air, equivalent_gradient
 from ..tables.refraction import known_k
 from ..tables.rows import Results, Rows, checked
-from ..tables.stations import StationSettings, marks
+from ..tables.stations import StationSettings, check_pressure, marks
 from ..tables.status import Status
 from ..text import tr
 
@@ -67,7 +67,9 @@ def run(lines: Lines, rows: Rows, settings: Settings) -> Results:
     known = known_k(rows, settings.k)
     k = known["k_used"]
     rows.flag(np.isnan(k) & rows.valid, Status.BAD_VALUE, tr("k_obs and k_a are empty"))
-    rise = _rise(lines, rows, settings, distance, k)
+    mark_a, mark_b = marks(lines, rows, settings)
+    check_pressure(air.pressure, first_known(mark_a, rows.optional("ray_z_a")), rows.monitor)
+    rise = _rise(lines, rows, mark_b - mark_a, distance, k)
     sag = (distance**2 - rise**2) * (1 - k) / (2 * lines.radius)
     _check_gradient(rows, air, k, rise, sag)
     k = np.where(rows.valid, k, np.nan)
@@ -97,16 +99,17 @@ def _weather_at_a(rows: Rows, settings: Settings, is_light: bool) -> tuple[Air, 
         if constant is None:
             rows.require([name], tr("Distances need the weather at A: give it as a column or a constant."))
         readings.append(rows.essential(name) if constant is None else rows.setting(name, constant))
+    if ((readings[2] > 0) & (readings[2] <= 1)).any():
+        rows.monitor.warn(tr("The humidity is 1 % or less. Is it a fraction? Give it in per cent."))
     return Air(readings[0] + ZERO_CELSIUS, readings[1], np.zeros(rows.count)), readings[2]
 
 
-def _rise(lines: Lines, rows: Rows, settings: Settings, distance: Array, k: Array) -> Array:
+def _rise(lines: Lines, rows: Rows, marks_rise: Array, distance: Array, k: Array) -> Array:
     """Return ΔH from the angle, else from a height difference, else from the marks, else 0."""
     zenith = np.radians(rows.optional("zenith"))
     by_angle = distance * np.cos(zenith) + (1 - k) * (distance * np.sin(zenith)) ** 2 / (2 * lines.radius)
-    mark_a, mark_b = marks(lines, rows, settings)
     set_up = first_known(rows.optional("height_b") - rows.optional("height_a"), 0.0)
-    by_marks = first_known(rows.optional("dh"), rows.optional("dh_known"), mark_b - mark_a) + set_up
+    by_marks = first_known(rows.optional("dh"), rows.optional("dh_known"), marks_rise) + set_up
     rise = first_known(by_angle, by_marks, rows.optional("ray_z_b") - rows.optional("ray_z_a"))
     rows.note(np.isnan(rise) & rows.valid, tr("no zenith angle and no heights: taken as level"))
     rows.flag((np.abs(rise) > distance) & rows.valid, Status.BAD_VALUE, tr("the height difference exceeds slope_dist"))

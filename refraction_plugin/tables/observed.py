@@ -79,7 +79,7 @@ class Observed:
 
     def q(self, rows: Rows, settings: AngleSettings, rise: Array) -> Array:
         """Return the q that acts on each line."""
-        start = first_known(self.pointings.start, 0.0)
+        start = np.where(self.start_known & rows.valid, self.pointings.start, np.nan)
         return Readings.at_a(rows, settings).air(start).q_seen(np.where(rows.valid, first_known(rise, 0.0), 0))
 
 

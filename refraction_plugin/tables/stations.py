@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array, first_known
 from ..errors import InputError
+from ..monitor import Monitor
 from ..physics import atmosphere
 from ..physics.atmosphere import Air
 from ..text import tr
@@ -19,8 +20,8 @@ from .status import Status
 if TYPE_CHECKING:
     from ..geo.lines import Lines
 
-_SEA_LEVEL_PRESSURE_FROM = 1.09
-"""A pressure this many times the standard one is more than weather can cause."""
+_WEATHER = 0.88, 1.09
+"""The range of pressure, as a share of the standard one, that weather causes."""
 
 
 @dataclass(frozen=True)
@@ -72,13 +73,20 @@ class Readings:
         )
 
     def air(self, height: Array, index: Array = slice(None)) -> Air:
-        """Return the air at A of some rows, filling gaps from the standard atmosphere at its height."""
-        standard = atmosphere.standard(height)
-        if (self.pressure[index] > _SEA_LEVEL_PRESSURE_FROM * standard.pressure).any():
-            self.rows.monitor.warn(
-                tr(
-                    "The pressure is too high for the stations' height. Is it reduced to sea level, as in "
-                    "weather reports? Give the pressure at the instrument."
-                )
+        """Return the air at A of some rows, filling gaps from the standard atmosphere. An unknown height is 0."""
+        check_pressure(self.pressure[index], height, self.rows.monitor)
+        return atmosphere.standard(first_known(height, 0.0)).with_readings(self.celsius[index], self.pressure[index])
+
+
+def check_pressure(pressure: Array, height: Array, monitor: Monitor) -> None:
+    """Warn of pressures that are plausible in themselves, but not at the stations' heights."""
+    share = pressure / atmosphere.standard(height).pressure
+    if (share < _WEATHER[0]).any():
+        monitor.warn(tr("The pressure is too low for the stations' height. Is it in mmHg? Give it in hPa."))
+    if (share > _WEATHER[1]).any():
+        monitor.warn(
+            tr(
+                "The pressure is too high for the stations' height. Is it reduced to sea level, as in weather "
+                "reports? Give the pressure at the instrument."
             )
-        return standard.with_readings(self.celsius[index], self.pressure[index])
+        )

@@ -21,10 +21,13 @@ _MOST_AHEAD = 64
 
 
 class ReadAhead:
-    """Gives tiles by their row and column, in metres. Only its one helper thread touches the raster."""
+    """Gives tiles by their row and column, in metres. Only its one helper thread touches the raster.
 
-    def __init__(self, raster: Raster, z_factor: float) -> None:
-        self._raster, self._z_factor = raster, z_factor
+    If there is an array ``whole`` with room for all the raster, tiles are put in their place there.
+    """
+
+    def __init__(self, raster: Raster, z_factor: float, whole: Array | None = None) -> None:
+        self._raster, self._z_factor, self._whole = raster, z_factor, whole
         self._helper = ThreadPoolExecutor(1) if raster.any_thread else None
         self._ahead: dict[tuple[int, int], Future[Array]] = {}
         self._reads = 0
@@ -36,6 +39,10 @@ class ReadAhead:
                 return
             if tile not in self._ahead:
                 self._ahead[tile] = self._helper.submit(self._read, *tile)
+
+    def ready(self) -> list[tuple[int, int]]:
+        """Return the expected tiles that have been read."""
+        return [tile for tile, reading in self._ahead.items() if reading.done()]
 
     def get(self, tile: tuple[int, int]) -> Array:
         """Return a tile, with NaN for nodata."""
@@ -66,4 +73,8 @@ class ReadAhead:
         self._reads += 1
         if self._reads % _READS_PER_OPENING == 0:
             self._raster.release()
-        return values
+        if self._whole is None:
+            return values
+        place = self._whole[top : top + len(values), left : left + values.shape[1]]
+        place[:] = values
+        return place

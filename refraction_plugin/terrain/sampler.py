@@ -6,9 +6,11 @@ arrays. The fractions depend on the line alone: its neighbours in a batch never 
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -24,13 +26,15 @@ from .tiles import WINDOW
 
 _CHUNK = 120_000
 """Samples worked on at once: enough to spread numpy's cost a call, few enough to stay in the processor's cache."""
+_AHEAD = 6
+"""Chunks whose tiles are being read while one is worked on."""
 _REGION = WINDOW // 2
 """Cells along the side of the squares that are worked through one after the other."""
 _END_STEPS, END_ZONE = 2, 12
 """The last two steps of one cell at each end are cut into twelve pieces, shortest at the station."""
 FEWEST_SAMPLES = 2 * END_ZONE + 1
-_PIECE_ANGLE = 0.005
-"""A parabola follows a geodesic to 1 cm over this share of its distance from the Earth's axis."""
+_PIECE_ANGLE = 0.01
+"""A parabola follows a geodesic to a decimetre over this share of its distance from the Earth's axis."""
 _MOST_PIECES = 512
 
 
@@ -111,7 +115,7 @@ class Samples:
         return replace(self, t=t)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def _fractions(steps: int) -> Array:
     end = _END_STEPS * (np.arange(END_ZONE) / END_ZONE) ** 2
     positions = np.concatenate([end, np.arange(_END_STEPS, steps - _END_STEPS + 1), steps - end[::-1]])
@@ -164,16 +168,16 @@ class Sampler:
     def chunks(self, growth: int = 1) -> Iterator[Samples]:
         """Yield all lines by place, and report progress. The caller multiplies samples by ``growth``."""
         keep_freed_memory()
-        planned = self._planned(growth)
-        current, done, total = next(planned, None), 0.0, self._cells[self._todo].sum()
-        while current is not None:
-            self._monitor.progress(done / total)
-            following = next(planned, None)
+        waiting: deque[Samples] = deque()
+        done, total = 0.0, self._cells[self._todo].sum()
+        for following in chain(self._planned(growth), [None] * _AHEAD):
             if following is not None:
                 self._dem.tiles.expect(*following.track.at(np.linspace(0, 1, 2 + following.t.size // 32)[None]))
-            yield current
-            done += current.cells.sum()
-            current = following
+                waiting.append(following)
+            if waiting and (following is None or len(waiting) > _AHEAD):
+                self._monitor.progress(done / total)
+                done += waiting[0].cells.sum()
+                yield waiting.popleft()
 
     def _planned(self, growth: int) -> Iterator[Samples]:
         todo = self._todo
@@ -184,19 +188,18 @@ class Sampler:
         pieces = np.ceil(self._lines.length[todo] / (_PIECE_ANGLE * from_axis))
         pieces = np.clip(pieces, 1, _MOST_PIECES).astype(np.intp)
         column, row = (np.abs(knots[todo, 1]).astype(np.intp) for knots in (self._knots.columns, self._knots.rows))
-        group = steps * (2 * _MOST_PIECES) + pieces
-        if not self._dem.tiles.fits:
-            group += _winding(column // _REGION, row // _REGION) << 32
+        region = np.zeros_like(row) if self._dem.tiles.fits else _winding(column // _REGION, row // _REGION)
+        group = (region << 32) + steps * (2 * _MOST_PIECES) + pieces
         order = np.lexsort([_winding(column // TILE, row // TILE), group])
+        chunks = []
         for members in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
-            t = _fractions(int(steps[members[0]]))
-            size = max(1, _CHUNK // (t.size * growth))
-            for start in range(0, len(members), size):
-                index = todo[members[start : start + size]]
-                track = self._knots[index]
-                if pieces[members[0]] > 1:
-                    track = self.track(index, 2 * pieces[members[0]] + 1)
-                yield Samples(index, track, self._cells[index], t)
+            size = max(1, _CHUNK // (_fractions(int(steps[members[0]])).size * growth))
+            chunks += np.split(members, range(size, len(members), size))
+        # Sweep each region from the top, so that tiles are needed no faster than they can be read ahead.
+        for members in sorted(chunks, key=lambda members: (region[members[0]], row[members[-1]])):
+            index, knots = todo[members], 2 * pieces[members[0]] + 1
+            track = self._knots[index] if knots == 3 else self.track(index, knots)
+            yield Samples(index, track, self._cells[index], _fractions(int(steps[members[0]])))
 
     def track(self, index: Array, knots: int, right: Array | None = None) -> Track:
         """Return the track of some lines, or of parallels ``right`` metres to their right."""

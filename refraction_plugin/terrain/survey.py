@@ -128,18 +128,17 @@ class Survey:
         """Record the clearance, flag grazing and blocked lines, and return a mask of those not blocked."""
         least, where = profile.lowest()
         blocked = least < -self.dem_sd
-        distance = where * profile.ends.length
-        for line in np.flatnonzero(least < FLOOR).tolist():
-            if blocked[line]:
-                status, text = (
-                    Status.BLOCKED,
-                    tr("the ray runs at least {depth:.1f} m under the DEM {at:.0f} m from A"),
-                )
-            else:
-                status = Status.GRAZING
-                text = tr("the clearance is {least:.2f} m at {at:.0f} m from A: computed with 0.1 m there")
-            note = text.format(depth=-least[line], least=least[line], at=distance[line])
-            self._rows.flag([profile.index[line]], status, note)
+        for status, found, text in (
+            (Status.BLOCKED, blocked, tr("the ray runs at least {depth:.1f} m under the DEM {at:.0f} m from A")),
+            (
+                Status.GRAZING,
+                (least < FLOOR) & ~blocked,
+                tr("the clearance is {least:.2f} m at {at:.0f} m from A: computed with 0.1 m there"),
+            ),
+        ):
+            places = zip(least[found].tolist(), (where * profile.ends.length)[found].tolist())
+            notes = dict(zip(profile.index[found].tolist(), (text.format(depth=-h, least=h, at=x) for h, x in places)))
+            self._rows.flag(list(notes), status, notes.__getitem__)
         mean = total(profile.clearance, trapezoid_weights(profile.t))
         least = np.minimum(least, profile.clearance[:, [0, -1]].min(axis=1))
         self.store(profile.index, {"clr_min": least, "clr_mean": np.where(blocked, np.nan, mean)})

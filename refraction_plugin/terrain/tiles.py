@@ -26,13 +26,13 @@ class Tiles:
 
     def __init__(self, raster: Raster, z_factor: float, wraps: bool, monitor: Monitor) -> None:
         self._raster, self._wraps, self._monitor = raster, wraps, monitor
-        self.reader = ReadAhead(raster, z_factor)
         self._rows, self._columns = (
             min(WINDOW, max(TILE, 1 << (size - 1).bit_length())) for size in (raster.height, raster.width)
         )
         self.fits = raster.height <= WINDOW and raster.width <= WINDOW
         """Whether no tile will ever be pushed out."""
         self._cache = np.zeros((self._rows + 1, self._columns + 1))
+        self.reader = ReadAhead(raster, z_factor, self._cache if self.fits else None)
         self._across = -(-raster.width // TILE)
         self._held = np.full((self._rows // TILE, self._columns // TILE), -1)
 
@@ -134,6 +134,8 @@ class Tiles:
         )
         if len(down) > self._held.shape[0] or len(across) > self._held.shape[1]:
             return False
+        if self.fits:
+            self._read([down * self._across + across for down, across in self.reader.ready()])
         tiles = down[:, None] * self._across + across
         missing = self._held[np.ix_(down % self._held.shape[0], across % self._held.shape[1])] != tiles
         if missing.any():
@@ -163,9 +165,9 @@ class Tiles:
     def _store(self, tile: int, values: Array) -> None:
         down, across = divmod(tile, self._across)
         top, left, (height, width) = down * TILE % self._rows, across * TILE % self._columns, values.shape
-        self._cache[top : top + height, left : left + width] = values
         self._held[top // TILE, left // TILE] = tile
         if not self.fits:
+            self._cache[top : top + height, left : left + width] = values
             self._cache[top : top + height, -1] = self._cache[top : top + height, 0]
             self._cache[-1] = self._cache[0]
 
