@@ -137,7 +137,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
         # The run takes the layers over, so that none stays open on the algorithm.
-        inputs = vars(self).pop("_inputs", None) or open_inputs(self, parameters, context)
+        inputs = self.__dict__.pop("_inputs", None) or open_inputs(self, parameters, context)
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback(), inputs)
         try:
             run.check_constants()

@@ -45,7 +45,7 @@ def annotate(
                 run.monitor.info(tr("Results replace the columns {names}.").format(names=listed(replaced, 99)))
             keyed = batch.last and _rising(batch.fids)
             carried = [fields.at(at) for at in kept]
-            sink = Sink(run, "OUTPUT", results, source.source.wkbType(), source.crs, carried, keyed)
+            sink = Sink(run, "OUTPUT", results, source.source.wkbType(), source.crs, carried, keyed, source.total)
         run.monitor.stage(_WRITING * share)
         _write(run, sink, source, batch, results, kept if len(kept) < len(fields) else None)
         del batch, results

@@ -34,16 +34,14 @@ _RED, _GREY = "#d7191c", "#555555"
 
 
 def _arrow(colour: str, width: float, dashes: str = "solid") -> QgsLineSymbol:
-    """A line with an arrowhead. It lies a little to the right, so that both directions of a pair show."""
+    """A line with an arrowhead. They are shifted right and forward, so that the two directions of a pair show."""
     offset = 0.2 + width / 2
     symbol = QgsLineSymbol.createSimple(
         {"color": colour, "width": str(width), "line_style": dashes, "offset": str(offset), "capstyle": "flat"}
     )
-    head = QgsMarkerLineSymbolLayer.create(
-        {"placement": "lastvertex", "offset": str(offset), "offset_along_line": "12"}
-    )
+    head = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint", "offset": str(offset)})
     marker = {"name": "arrowhead", "outline_color": colour, "outline_width": str(width), "size": str(2.6 + width)}
-    head.setSubSymbol(QgsMarkerSymbol.createSimple(marker))
+    head.setSubSymbol(QgsMarkerSymbol.createSimple({**marker, "offset": "4,0"}))
     symbol.appendSymbolLayer(head)
     return symbol
 

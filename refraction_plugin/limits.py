@@ -1,7 +1,7 @@
 """Sizes past which input is refused before any memory is spent on it."""
 
 LINE_LENGTH = 500_000.0
-"""Metres. About twice the longest lines of classical triangulation."""
+"""Metres. A longer line is far more likely to have the wrong CRS than to be a sight line."""
 
 SHORTEST_LINE = 0.01
 """Metres. A shorter line has no usable direction."""

@@ -76,7 +76,9 @@ def test_a_k_from_the_ground_is_not_carried_up_a_mountain_silently():
 
 def test_empty_cells():
     found = distances(count=4, temp_a=[None, 5.0, 5.0, 5.0], hum_a=[50.0, None, 50.0, 50.0], k_a=[0.1, 0.1, None, 0.1])
-    assert found["ray_status"] == ["bad_value", "ok", "bad_value", "ok"]
+    assert found["ray_status"] == ["bad_value", "ok", "ok", "ok"]
+    assert (found["k_source"][2], found["k_used"][2]) == ("normal", approx(0.0277 * 501.57 * 960.8 / 278.15**2))
+    assert "standard lapse rate" in found["ray_note"][2]
     assert "hum_a is empty: used the constant 60" in found["ray_note"][1]
 
 

@@ -2,9 +2,9 @@
 
 import pytest
 from pytest import approx
-from qgis.core import QgsProcessingException
+from qgis.core import QgsFeatureSource, QgsProcessingException, QgsRectangle
 from sightline_refraction.processing import pipeline
-from sightline_refraction.processing.layers import source
+from sightline_refraction.processing.layers import sink, source
 
 from support import dems
 from support.app import EXAMPLES
@@ -31,6 +31,14 @@ def test_a_geopackage_keeps_all_features_in_order_whatever_their_fid(tmp_path, v
     found = run("corrections", INPUT=lines, DEM=valley, OUTPUT=tmp_path / "out.gpkg")
     assert found["geom"] == ["x", "y", "z"]
     assert [value if value == value else None for value in found["fid"]] == fids
+
+
+def test_a_large_geopackage_gets_its_spatial_index(tmp_path, valley, monkeypatch):
+    monkeypatch.setattr(sink, "_INDEXED_AFTERWARDS_FROM", 2)
+    found = run("corrections", INPUT=layer([LINE] * 3), DEM=valley, C=-0.4, OUTPUT=tmp_path / "Tom's lines.gpkg")
+    assert found.layer.hasSpatialIndex() == QgsFeatureSource.SpatialIndexPresence.SpatialIndexPresent
+    assert len(list(found.layer.getFeatures(QgsRectangle(0, -100, 10, 100)))) == 3
+    assert not found.log.warnings
 
 
 def test_a_long_name_does_not_take_a_results_place_in_a_shapefile(tmp_path, valley):

@@ -13,15 +13,18 @@ from pytest import approx
 from qgis.core import (
     QgsApplication,
     QgsExpressionContextUtils,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingModelAlgorithm,
     QgsProcessingParameterDefinition,
     QgsProject,
+    QgsRectangle,
     QgsRenderContext,
     QgsSettings,
 )
-from qgis.PyQt.QtCore import QCoreApplication
+from qgis.PyQt.QtCore import QCoreApplication, QSize
 from sightline_refraction.processing import model, plugin
 from sightline_refraction.refraction_plugin.tables.columns import COLUMNS
 
@@ -160,6 +163,23 @@ def test_results_arrive_styled_with_aliases(project, valley):
         ["bad value or geometry"],
     ]
     assert styled.fields().field("corr_rec").alias() == "corr_rec: Reciprocal correction [m]"
+
+
+def test_the_arrow_points_from_a_to_b(project, level):
+    lines = layer([[(-500, 0), (500, 0)]])
+    processing.runAndLoadResults("refraction:corrections", {"INPUT": lines, "DEM": level, "OUTPUT": "memory:"})
+    settings = QgsMapSettings()
+    settings.setLayers(list(project.mapLayers().values()))
+    settings.setOutputSize(QSize(400, 100))
+    settings.setExtent(QgsRectangle(-400, -100, 400, 100))
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    image = job.renderedImage()
+    ink = np.array([[image.pixelColor(x, y).red() < 200 for y in range(100)] for x in range(400)])
+    spread = np.array([np.ptp(np.flatnonzero(column)) for column in ink])
+    head = spread[spread > spread[0] + 1]
+    assert head[1] > head[-1]
 
 
 @pytest.mark.parametrize("name", NAMES)

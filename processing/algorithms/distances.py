@@ -22,7 +22,8 @@ class Distances(Algorithm):
     HELP = (
         translatable(
             "Gets the mean refractive index along each line from the weather at A and the line's k_obs, else its "
-            "k_a, and corrects slope_dist with it. ends_ppm shows what the readings at the ends alone would give."
+            "k_a, else the standard lapse rate, and corrects slope_dist with it. ends_ppm shows what the readings at "
+            "the ends alone would give."
         ),
         translatable(
             "Say whether the instrument has applied its own weather correction. If it has, that is taken out "

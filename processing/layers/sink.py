@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from osgeo import gdal
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
@@ -28,8 +27,8 @@ from ...refraction_plugin.tables.rows import Results
 from ...refraction_plugin.text import tr
 from ..run import Run
 from ..styles import Style, style_on_load
-from . import files
-from .gdal_calls import gdal_failures, opened
+from . import files, stored
+from .gdal_calls import gdal_failures
 from .source import BLOCK
 
 if Qgis.QGIS_VERSION_INT >= 33800:
@@ -38,6 +37,7 @@ else:
     _TYPES = {float: QVariant.Double, int: QVariant.LongLong, str: QVariant.String}
 
 _SHAPEFILE_NAME = 10
+_INDEXED_AFTERWARDS_FROM = 20_000
 
 
 def _kind(name: str, values: Array) -> type:
@@ -61,21 +61,12 @@ def records(results: Results, rows: slice) -> Iterable[tuple[Any, ...]]:
     return zip(*(_cells(name, values[rows]) for name, values in results.items()))
 
 
-def _count(place: files.Place) -> int:
-    """Return how many features a file holds."""
-    with opened(place.path, gdal.OF_VECTOR) as dataset:
-        if dataset is not None:
-            layer = dataset.GetLayerByName(place.layer) if place.layer else dataset.GetLayer()
-            if layer is not None:
-                return layer.GetFeatureCount()
-    return 0
-
-
 class Sink:
     """An output layer whose fields are those carried over from the input, then the results.
 
     ``keyed`` says that a carried column called fid is fit to be a GeoPackage's key. If not, it stays
     an ordinary column, since a GeoPackage drops features with a repeated key and sorts by it.
+    ``expected`` is the number of features to come, if it is known.
     """
 
     def __init__(
@@ -87,6 +78,7 @@ class Sink:
         crs: QgsCoordinateReferenceSystem,
         carried: Sequence[QgsField] = (),
         keyed: bool = False,
+        expected: int = 0,
     ) -> None:
         self._run, self._name, self._written = run, name, 0
         self._place = files.of_destination(run.parameters.get(name), run.context)
@@ -95,9 +87,11 @@ class Sink:
             self._fields.append(self._clear_of(results, QgsField(field)))
         for column, values in results.items():
             self._fields.append(QgsField(column, _TYPES[_kind(column, values)]))
-        options = []
+        is_geopackage = self._place.path.lower().endswith(".gpkg")
+        self._index_afterwards = is_geopackage and expected >= _INDEXED_AFTERWARDS_FROM
+        options = ["SPATIAL_INDEX=NO"] if self._index_afterwards else []
         taken = {name.lower() for name in self._fields.names()}
-        if self._place.path.lower().endswith(".gpkg"):
+        if is_geopackage:
             for option, usual in (("FID", "fid"), ("GEOMETRY_NAME", "geom")):
                 if usual in taken and not (keyed and option == "FID"):
                     options.append(f"{option}={free_name(usual, taken)}")
@@ -152,10 +146,12 @@ class Sink:
         if not flushed or failures:
             raise self._failure(failures[0] if failures else cause)
         if self._place.path and self._written:
-            found = _count(self._place)
+            found = stored.feature_count(self._place)
             if found < self._written:
                 text = tr("it holds {found} of {count} features")
                 raise self._failure(text.format(found=found, count=self._written))
+        if self._index_afterwards and not stored.add_spatial_index(self._place, self._run.monitor):
+            self._run.monitor.warn(tr("{path} is complete, but has no spatial index.").format(path=self._place.path))
         self._run.outputs[self._name] = self.id
         style_on_load(self._run.context, self.id, style)
 
@@ -178,6 +174,6 @@ def write_new(
 ) -> None:
     """Write a layer of new features, unless the user skipped this output."""
     if run.given(name):
-        sink = Sink(run, name, results, geometry, crs or QgsCoordinateReferenceSystem())
+        sink = Sink(run, name, results, geometry, crs or QgsCoordinateReferenceSystem(), expected=len(blobs or ()))
         sink.add_new(results, blobs)
         sink.close(style)

@@ -12,7 +12,8 @@ from ..arrays import Array, first_known
 from ..errors import InputError
 from ..geo.lines import Lines
 from ..physics import refractivity
-from ..physics.atmosphere import LAPSE, ZERO_CELSIUS, Air, equivalent_gradient
+from ..physics.atmosphere import LAPSE, NORMAL, ZERO_CELSIUS, Air, equivalent_gradient
+from ..tables.columns import COLUMNS
 from ..tables.refraction import known_k
 from ..tables.rows import Results, Rows, checked
 from ..tables.stations import StationSettings, check_pressure, marks
@@ -21,6 +22,8 @@ from ..text import tr
 
 _USUAL_HUMIDITY = 60.0
 """Per cent. For light, the whole range of humidity is worth about 1 ppm at 20 °C."""
+_ROUGH_K = 0.13
+"""Good enough for ΔH, of which a metre is worth about 0.01 ppm."""
 _DOUBTFUL, _IMPOSSIBLE = 4.0, 30.0
 """K by which k makes the air at B differ from the lapse rate."""
 
@@ -64,12 +67,11 @@ def run(lines: Lines, rows: Rows, settings: Settings) -> Results:
     air, humidity = _weather_at_a(rows, settings, is_light)
     vapour = refractivity.vapour_pressure(air, humidity)
 
-    known = known_k(rows, settings.k)
-    k = known["k_used"]
-    rows.flag(np.isnan(k) & rows.valid, Status.BAD_VALUE, tr("k_obs and k_a are empty"))
     mark_a, mark_b = marks(lines, rows, settings)
     check_pressure(air.pressure, first_known(mark_a, rows.optional("ray_z_a")), rows.monitor)
-    rise = _rise(lines, rows, mark_b - mark_a, distance, k)
+    rise = _rise(lines, rows, mark_b - mark_a, distance)
+    known = known_k(rows, settings.k, NORMAL * air.q_seen(rise))
+    k = known["k_used"]
     sag = (distance**2 - rise**2) * (1 - k) / (2 * lines.radius)
     _check_gradient(rows, air, k, rise, sag)
     k = np.where(rows.valid, k, np.nan)
@@ -104,16 +106,17 @@ def _weather_at_a(rows: Rows, settings: Settings, is_light: bool) -> tuple[Air, 
     return Air(readings[0] + ZERO_CELSIUS, readings[1], np.zeros(rows.count)), readings[2]
 
 
-def _rise(lines: Lines, rows: Rows, marks_rise: Array, distance: Array, k: Array) -> Array:
+def _rise(lines: Lines, rows: Rows, marks_rise: Array, distance: Array) -> Array:
     """Return ΔH from the angle, else from a height difference, else from the marks, else 0."""
     zenith = np.radians(rows.optional("zenith"))
-    by_angle = distance * np.cos(zenith) + (1 - k) * (distance * np.sin(zenith)) ** 2 / (2 * lines.radius)
+    by_angle = distance * np.cos(zenith) + (1 - _ROUGH_K) * (distance * np.sin(zenith)) ** 2 / (2 * lines.radius)
     set_up = first_known(rows.optional("height_b") - rows.optional("height_a"), 0.0)
     by_marks = first_known(rows.optional("dh"), rows.optional("dh_known"), marks_rise) + set_up
     rise = first_known(by_angle, by_marks, rows.optional("ray_z_b") - rows.optional("ray_z_a"))
     rows.note(np.isnan(rise) & rows.valid, tr("no zenith angle and no heights: taken as level"))
     rows.flag((np.abs(rise) > distance) & rows.valid, Status.BAD_VALUE, tr("the height difference exceeds slope_dist"))
-    return first_known(rise, 0.0)
+    rows.flag(np.abs(rise) > COLUMNS["dh"].plausible[1], Status.BAD_VALUE, tr("the line climbs more than any mountain"))
+    return np.where(rows.valid, first_known(rise, 0.0), 0)
 
 
 def _check_gradient(rows: Rows, air: Air, k: Array, rise: Array, sag: Array) -> None:

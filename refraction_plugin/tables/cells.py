@@ -8,6 +8,7 @@ import re
 import unicodedata
 from collections.abc import Container, Sequence
 from decimal import Decimal
+from typing import Callable
 
 import numpy as np
 
@@ -74,18 +75,25 @@ def number(cell: object) -> float:
     """Return a cell's number, or NaN if it is empty. Raises ValueError if it holds anything else."""
     if type(cell) is float:
         return cell
+    if isinstance(cell, str) and _NUMBER.fullmatch(cell):
+        return float(cell)
     if isinstance(cell, (numbers.Real, Decimal)) and not isinstance(cell, bool):
         return float(cell)
     return math.nan if is_empty(cell) else float(plain_number(cell))
 
 
-def numbers_in(cells: Sequence[object]) -> tuple[Array, Array]:
-    """Return a column's numbers, with NaN where there is none, and a mask of unreadable cells."""
+def numbers_in(cells: Sequence[object], check: Callable[[], None]) -> tuple[Array, Array]:
+    """Return a column's numbers, with NaN where there is none, and a mask of unreadable cells.
+
+    ``check`` is called now and then, to allow a cancel.
+    """
     unreadable = np.zeros(len(cells), bool)
     if set(map(type, cells)) <= {float, int, np.float64, type(None)}:
         return np.array(cells, float), unreadable
     values = np.full(len(cells), np.nan)
     for row, cell in enumerate(cells):
+        if not row % 10_000:
+            check()
         try:
             values[row] = number(cell)
         except ValueError:

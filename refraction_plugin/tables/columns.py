@@ -163,8 +163,8 @@ _HEIGHTS = [
     Column("dh_type", "", "Kind of difference", "orthometric (deflection and geoid applied), ellipsoidal "
            "(deflection alone) or plumb_line (neither; close to orthometric)", str),
     Column("k_used", "", "k used", "The refraction coefficient behind this row's result"),
-    Column("k_source", "", "Source of k", "The column that k_used is from, or constant. In an adjustment "
-           "also c, period or normal", str),
+    Column("k_source", "", "Source of k", "The column that k_used is from, constant or normal. In an "
+           "adjustment also c or period", str),
     Column("k_obs", "", "Observed k", "The k that makes dh equal dh_known", float, _K),
     Column("grad_obs", "K/m", "Observed gradient", "The equivalent temperature gradient of k_obs"),
     Column("dh_mean", "m", "Reciprocal mean", "Mean of the two directions, as to_id minus from_id"),

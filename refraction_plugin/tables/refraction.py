@@ -10,25 +10,27 @@ from ..text import tr
 from .rows import Results, Rows, checked
 
 
-def known_k(rows: Rows, constant: float | None) -> Results:
-    """Return ``k_used`` and ``k_source``: from k_obs, else k_a, else the constant, else NaN."""
+def known_k(rows: Rows, constant: float | None, normal: Array | None = None) -> Results:
+    """Return ``k_used`` and ``k_source``: from k_obs, else k_a, else the constant, else ``normal``, else NaN."""
     sources = [name for name in ("k_obs", "k_a") if name in rows]
-    if not sources and constant is None:
+    observed, modelled = rows.optional("k_obs"), rows.optional("k_a")
+    k, source = first_known(observed, modelled), np.where(np.isfinite(observed), "k_obs", "k_a").astype(object)
+    gaps = np.isnan(k)
+    if constant is not None:
+        k, source[gaps] = first_known(k, checked("k", constant)), "constant"
+        fallback = tr("the constant {value:g}").format(value=constant)
+    elif normal is not None:
+        k, source[gaps], fallback = first_known(k, normal), "normal", tr("the standard lapse rate")
+    elif sources:
+        source[gaps], fallback = None, ""
+    else:
         raise InputError(
             tr(
                 "The lines have neither k_obs nor k_a. Run “Refraction corrections from a DEM” or “Height "
                 "differences from zenith angles” first, or give a constant k."
             )
         )
-    observed, modelled = rows.optional("k_obs"), rows.optional("k_a")
-    k = first_known(observed, modelled)
-    if constant is not None:
-        fallback = tr("the constant {value:g}").format(value=checked("k", constant))
-        if sources:
-            rows.note(
-                np.isnan(k) & rows.valid, tr("{name} is empty: used {fallback}").format(name="k", fallback=fallback)
-            )
-        k, sources = first_known(k, constant), [*sources, fallback]
-    rows.monitor.info("k: " + tr(", else ").join(sources))
-    source: Array = np.select([np.isfinite(observed), np.isfinite(modelled)], ["k_obs", "k_a"], "constant")
-    return {"k_used": k, "k_source": np.where(np.isnan(k), np.array(None), source.astype(object))}
+    if fallback and (sources or constant is None):
+        rows.note(gaps & rows.valid, tr("no k_obs or k_a: used {fallback}").format(fallback=fallback))
+    rows.monitor.info("k: " + tr(", else ").join(filter(None, [*sources, fallback])))
+    return {"k_used": k, "k_source": source}

@@ -130,7 +130,7 @@ class Rows:
 
     def _parse(self, name: str, given: Sequence[object], used: Array = True) -> Array:
         column = COLUMNS[name]
-        values, unreadable = cells.numbers_in(given)
+        values, unreadable = cells.numbers_in(given, self.monitor.check)
         self.flag(
             unreadable & used,
             Status.BAD_VALUE,
@@ -143,7 +143,9 @@ class Rows:
 
     def note(self, where: Array, note: Note) -> None:
         """Add a note to the rows in a mask or an index array. A callable gets each row's index."""
-        for row in _indices(where).tolist():
+        for done, row in enumerate(_indices(where).tolist(), 1):
+            if not done % 10_000:
+                self.monitor.check()
             text = note if isinstance(note, str) else note(row)
             self.notes[row] = self.notes[row] + _SEPARATOR + text if self.notes[row] else text
 
