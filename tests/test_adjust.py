@@ -175,6 +175,11 @@ def test_faults_that_stop_the_run(fixed, parameters, message):
         adjust(network(), fixed, **parameters)
 
 
+def test_too_many_periods_are_refused():
+    with pytest.raises(QgsProcessingException, match="1001 periods, over the limit of 1000"):
+        adjust(network(["AB"] * 1001, session=range(1001)), {"A": 100}, ESTIMATE=1)
+
+
 def test_without_scipy_the_message_says_so(monkeypatch):
     for name in list(sys.modules):
         if name.split(".")[0] == "scipy":

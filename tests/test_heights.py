@@ -138,6 +138,12 @@ def test_a_missing_station_height_is_said_where_it_matters():
     assert "shortens dh by 83 mm for each 1000 m" in found["ray_note"][0]
 
 
+def test_an_angle_in_gon_is_said_to_contradict_the_marks():
+    found = run("heights", INPUT=layer(east(500, 500), zenith=[90.0, 100.0], mark_a=20.0, mark_b=20.5, **MARKS))
+    assert found["ray_note"] == [None, "the angle misses the marks' heights by -88.6 m"]
+    assert "decimal degrees" in found.log.warnings[0]
+
+
 def test_reciprocal_pairs():
     there, back = [(0, 0), (4000, 0)], [(4000, 0), (0, 0)]
     k = [0.3, -0.1, 0.5, 0.5, 0.2, 0.0, 0.1]

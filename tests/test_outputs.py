@@ -41,6 +41,13 @@ def test_a_large_geopackage_gets_its_spatial_index(tmp_path, valley, monkeypatch
     assert not found.log.warnings
 
 
+def test_a_shapefile_takes_a_long_note(tmp_path, valley):
+    empty = dict.fromkeys(("height_a", "height_b", "mark_a", "mark_b", "temp_a", "pres_a", "c_anom"), "")
+    found = run("corrections", INPUT=layer([LINE], **empty), DEM=valley, OUTPUT=tmp_path / "out.shp")
+    assert len(found["ray_note"][0]) > 250
+    assert found["ray_status"] == ["ok"]
+
+
 def test_a_long_name_does_not_take_a_results_place_in_a_shapefile(tmp_path, valley):
     found = run("corrections", INPUT=layer([LINE], ray_status_old="mine"), DEM=valley, OUTPUT=tmp_path / "o.shp")
     assert (found["ray_status"], found["_ray_statu"]) == (["ok"], ["mine"])

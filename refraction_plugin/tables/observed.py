@@ -17,6 +17,8 @@ from .stations import Readings, StationSettings, marks
 from .status import Status
 
 PLUMB_LINE, ELLIPSOIDAL, ORTHOMETRIC = "plumb_line", "ellipsoidal", "orthometric"
+_OFF_MARKS, _OFF_MARKS_PER_METRE = 3.0, 0.01
+"""Metres by which an angle may miss rough marks without a word."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,13 @@ class Observed:
         too_steep = needed & (np.abs(rough) > COLUMNS["dh"].plausible[1])
         rows.flag(too_steep, Status.BAD_VALUE, tr("the angle and the length give more height than any mountain has"))
         mark_a, mark_b = marks(lines, rows, settings)
+        misfit = rough - (mark_b - mark_a)
+        far = needed & (np.abs(misfit) > _OFF_MARKS + _OFF_MARKS_PER_METRE * lines.length) & rows.valid
+        off_marks = tr("the angle misses the marks' heights by {misfit:+.1f} m")
+        rows.note(far, lambda row: off_marks.format(misfit=misfit[row]))
+        if far.any():
+            warning = tr("On {count} lines the angle contradicts the marks' heights. Is zenith in decimal degrees?")
+            rows.monitor.warn(warning.format(count=far.sum()))
         start = first_known(mark_a + above_a, rows.optional("ray_z_a"), mark_b - rough + above_a)
         pointings = replace(pointings, start=first_known(start, above_a) + geoid_a)
         return cls(pointings, kind, dh_known, above_a + geoid_a, np.isfinite(start))

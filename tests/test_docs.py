@@ -1,0 +1,67 @@
+"""The manual's commands and snippets run, and what it says of them holds."""
+
+import os
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from support.app import EXAMPLES, ROOT
+from support.qgis_runs import Columns, run
+from support.survey_studies import rms
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), EXAMPLES / "README.md"]
+
+
+def snippets(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """Looks like the project's folder to the manual's commands."""
+    for name in ("examples", "scripts", "refraction_plugin"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    return tmp_path
+
+
+def test_the_tutorial(folder):
+    commands = "".join(snippets("tutorial.md", "bash")).replace("scripts/", f"{ROOT}/scripts/")
+    subprocess.run(["bash", "-ec", commands], cwd=folder, check=True)
+    text, built = (ROOT / "docs/tutorial.md").read_text().replace("−", "-"), folder / "build"
+    lines = Columns(built / "corrections.gpkg")
+    for row in (0, 2):
+        digits = {"he_a": 1, "he_b": 1, "k_a": 3, "k_b": 3, "corr_rec": 3}
+        assert " | ".join(f"{lines[name][row]:.{count}f}" for name, count in digits.items()) in text
+    stations = Columns(EXAMPLES / "stations.geojson")
+    true = dict(zip(stations["id"], stations["true_height"]))
+    for found in (Columns(built / "heights.gpkg"), run("heights", INPUT=built / "lines.gpkg")):
+        errors = found["dh"] - [true[b] - true[a] for a, b in zip(found["from_id"], found["to_id"])]
+        assert f"{1000 * rms(errors[np.isnan(found['dh_known'])]):.0f} mm" in text
+    assert Columns(built / "periods.gpkg")["c_anom"] == approx([-0.50, 0.19], abs=0.005)
+    assert len(Columns(built / "plan.gpkg")) == 15
+
+
+@pytest.mark.parametrize("code", snippets("python.md", "python"), ids=["main job", "chain"])
+def test_python_snippets_print_what_their_comments_say(folder, code):
+    printed = subprocess.run([sys.executable, "-c", code], cwd=folder, check=True, capture_output=True, text=True)
+    assert printed.stdout.splitlines() == re.findall(r"  # (.*)", code)
+
+
+def test_the_reference_is_up_to_date():
+    environment = {**os.environ, "PYTHONIOENCODING": "utf-8"}
+    made = subprocess.run([ROOT / "scripts/reference"], env=environment, check=True, capture_output=True)
+    assert made.stdout.decode() == (ROOT / "docs/reference.md").read_text(), "run scripts/reference > docs/reference.md"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in headings]
