@@ -30,6 +30,7 @@ Rule = tuple[str, str, QgsLineSymbol]
 """A filter, its label in the legend, and a symbol."""
 
 _GRADES = ("#41b6c4", "#2c7fb8", "#5e3c99", "#e08214")
+_PIXELS_A_LETTER = 7
 _RED, _GREY = "#d7191c", "#555555"
 
 
@@ -138,9 +139,14 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
     ) -> None:
         if not isinstance(layer, QgsVectorLayer):
             return
+        table = layer.attributeTableConfig()
+        table.update(layer.fields())
         for at, field in enumerate(layer.fields()):
             if field.name() in COLUMNS and not field.alias():
-                layer.setFieldAlias(at, f"{field.name()}: {COLUMNS[field.name()].alias}")
+                alias = f"{field.name()}: {COLUMNS[field.name()].alias}"
+                layer.setFieldAlias(at, alias)
+                table.setColumnWidth(at, _PIXELS_A_LETTER * (len(alias) + 3))
+        layer.setAttributeTableConfig(table)
         if self._style and layer.isSpatial():
             self._style(layer)
             layer.triggerRepaint()

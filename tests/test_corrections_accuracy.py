@@ -98,13 +98,14 @@ def test_the_correction_divides_by_sin2z(dk, s, rise, expected):
 
 def test_the_models_on_a_falling_line(level):
     """The line of 5.6 km that falls 1461 m: each end sees the air a third of the way along."""
-    line = layer([[(-2800, 0), (2800, 0)]], height_a=1000.0, height_b=0.5, mark_a=2500.0, mark_b=2038.5)
+    line = layer([[(-2800, 0), (2800, 0)]], height_a=1000.0, height_b=0.5, mark_a=2101.0, mark_b=1639.5)
     by_model = [run("corrections", INPUT=line, DEM=level, MODEL=model, C=0) for model in range(3)]
-    station = 0.0277 * (q_standard(2039) - q_standard(3500)) * (5600**2 + 1461**2) / (4 * R)
+    station = 0.0277 * (q_standard(1640) - q_standard(3101)) * (5600**2 + 1461**2) / (4 * R)
     assert by_model[1]["corr_rec"] == approx([station], rel=1e-4)
     assert by_model[0]["corr_rec"] == approx([station / 3], rel=2e-3)
-    kelvin = 288.15 - 0.0065 * 2039
-    pressure = q_standard(2039) * kelvin**2 / 501.57 / MMHG
+    assert [1000 * found["corr_rec"][0] for found in by_model[:2]] == approx([7.0, 21.1], abs=0.05)
+    kelvin = 288.15 - 0.0065 * 1640
+    pressure = q_standard(1640) * kelvin**2 / 501.57 / MMHG
     assert by_model[2]["dk"] == approx([0.4 * pressure * 1461 / kelvin**3], rel=1e-4)
 
 
