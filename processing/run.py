@@ -66,7 +66,6 @@ class Run:
             return None
         read = {
             "number": self.algorithm.parameterAsDouble,
-            "distance": self.algorithm.parameterAsDouble,
             "band": self.algorithm.parameterAsInt,
             "enum": self.algorithm.parameterAsEnum,
             "boolean": self.algorithm.parameterAsBoolean,

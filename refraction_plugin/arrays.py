@@ -18,6 +18,11 @@ def unknown(count: int) -> Array:
     return np.full(count, np.nan)
 
 
+def text_column(texts: Iterable[str]) -> Array:
+    """Return texts as a result column, in which an empty one is None."""
+    return np.array([text or None for text in texts], object)
+
+
 def first_known(*candidates: Array) -> Array:
     """Return, element by element, the first candidate that is not NaN."""
     result = candidates[0]

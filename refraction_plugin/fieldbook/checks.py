@@ -9,14 +9,12 @@ import numpy as np
 from ..arrays import Array, first_known, unknown
 from ..geo.lines import Lines
 from ..tables.rows import Results, Rows
+from ..tables.stations import ANGLE_SLACK, LENGTH_SLACK
 from ..tables.status import Status
 from ..text import tr
 from . import angles
 from .angles import UNIT_TITLES, AngleUnit
 
-_ANGLE_SLACK = 0.01
-"""Radians. Far more than refraction and deflection, far less than gon taken for degrees."""
-_LENGTH_SLACK = 0.05
 _CLEARLY_BETTER = 5
 
 
@@ -30,10 +28,10 @@ def check(lines: Lines, rows: Rows, columns: Results, unit: AngleUnit, elevation
         expected = np.arctan2(length, rise - length**2 / (2 * lines.radius))
         misfit = np.abs(zenith - expected)
         with np.errstate(divide="ignore"):
-            gross = misfit > _ANGLE_SLACK + tolerance / np.hypot(length, rise)
+            gross = misfit > ANGLE_SLACK + tolerance / np.hypot(length, rise)
         if gross[usable].sum() > usable.sum() / 2:
             # The unit is wrong throughout, and a short line cannot hide that behind the tolerance.
-            gross = misfit > _ANGLE_SLACK
+            gross = misfit > ANGLE_SLACK
         text = tr("the zenith angle is {found:.3f}° where the stations' heights give {expected:.3f}°: wrong unit?")
         rows.flag(
             gross & usable,
@@ -47,7 +45,7 @@ def check(lines: Lines, rows: Rows, columns: Results, unit: AngleUnit, elevation
         level = columns["slope_dist"] * np.sin(zenith)
         far = tr("the slope distance gives {found:.1f} m on the level where the stations are {length:.1f} m apart")
         rows.flag(
-            (np.abs(level - length) > tolerance + _LENGTH_SLACK * length) & rows.valid,
+            (np.abs(level - length) > tolerance + LENGTH_SLACK * length) & rows.valid,
             Status.BAD_VALUE,
             lambda row: far.format(found=level[row], length=length[row]),
         )

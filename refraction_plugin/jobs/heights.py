@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, grouped, unknown
+from ..arrays import Array, grouped, text_column, unknown
 from ..geo import wkb
 from ..geo.lines import Lines
 from ..physics.atmosphere import equivalent_gradient
@@ -97,7 +97,7 @@ def _reciprocal(lines: Lines, rows: Rows, results: Results, per_k: Array) -> tup
     labels = {
         "from_id": np.array(a, object)[first],
         "to_id": np.array(b, object)[first],
-        "session": np.array([(session[f[0]] or None) if same else None for f, _, same in matches], object),
+        "session": text_column(session[f[0]] if same else "" for f, _, same in matches),
     }
     columns = {
         "ray_len": lines.length[first],

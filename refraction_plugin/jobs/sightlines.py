@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .. import limits
-from ..arrays import Array, first_known, unknown
+from ..arrays import Array, first_known, text_column, unknown
 from ..errors import InputError
 from ..fieldbook import angles, checks, roles
 from ..fieldbook.angles import AngleUnit
@@ -22,6 +22,7 @@ from ..monitor import Monitor
 from ..tables import cells, names
 from ..tables.columns import COLUMNS, INPUT_NAMES
 from ..tables.rows import Results, Rows, checked, header_key
+from ..tables.stations import ROUGH_WITHIN
 from ..tables.status import Status
 from ..text import tr
 
@@ -37,7 +38,7 @@ class Settings:
     elevation: bool = False
     average: bool = False
     use_z: bool = False
-    tolerance: float = 3.0
+    tolerance: float = ROUGH_WITHIN
     max_distance: float = 5000.0
     fields: Mapping[str, str] = field(default_factory=dict)
 
@@ -81,7 +82,7 @@ def _observed(sheet: Sheet, stations: Stations, settings: Settings) -> Book:
         if name in rows and COLUMNS[name].kind is float and name != "zenith":
             columns[name] = first_known(rows.optional(name), columns.get(name, np.nan))
     if "session" in rows:
-        columns["session"] = np.array([label or None for label in names.sessions(rows)], object)
+        columns["session"] = text_column(names.sessions(rows))
     columns["zenith"], face_two = _zenith_angles(rows, unit, settings.elevation)
     nothing = np.isnan(first_known(columns["zenith"], columns.get("dh_known", np.nan)))
     rows.flag(nothing & rows.valid, Status.BAD_VALUE, tr("the angle is empty"))
@@ -133,4 +134,4 @@ def _carried(sheet: Sheet) -> Results:
 def _array(values: Sequence[object]) -> Array:
     if float in set(map(type, values)) <= {float, int, type(None)}:
         return np.array(values, float)
-    return np.array([cells.text_of(value) or None for value in values], object)
+    return text_column(map(cells.text_of, values))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, unknown
+from ..arrays import Array, text_column, unknown
 from ..physics.atmosphere import ARCSECONDS
 from ..tables.rows import Results, Rows
 from ..text import listed, tr
@@ -56,7 +56,7 @@ def sd_scale(solution: Solution, rows: Rows) -> float:
 def session_columns(
     rows: Rows, labels: list[str], period: Array, solution: Solution, scale: float, estimate: Estimate
 ) -> Results:
-    columns: Results = {"session": np.array([label or None for label in labels], object)}
+    columns: Results = {"session": text_column(labels)}
     columns.update({name: unknown(len(labels)) for name in ("c_anom", "c_sd", "k_period", "k_sd")})
     columns["angles"] = np.bincount(period, minlength=len(labels)).astype(float)
     columns["note"] = np.full(len(labels), None)

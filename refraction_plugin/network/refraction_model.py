@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, first_known
 from ..physics.atmosphere import NORMAL
+from ..physics.coefficients import height_per_k
 from ..tables.observed import Observed, coefficient
 from ..tables.rows import Rows, checked
 from ..text import tr
@@ -44,9 +45,8 @@ class RefractionModel:
             source, bare = np.full(rows.count, "c", object), np.isnan(base + factor)
         elif "k_a" in rows:
             base, factor, factor_sd, source = rows.optional("k_a"), zero, zero, np.full(rows.count, "k_a", object)
-            per_k = (
-                observed.pointings.length**2 / np.sin(observed.pointings.zenith) ** 2 / (2 * observed.pointings.radius)
-            )
+            sight = observed.pointings
+            per_k = height_per_k(sight.length, sight.length / np.tan(sight.zenith), sight.radius)
             base_sd, bare = first_known(rows.optional("ab_sd") / per_k, 0.0), np.isnan(base)
         else:
             base, source = coefficient(rows, settings)

@@ -13,12 +13,10 @@ from ..physics.triangle import Pointings
 from ..text import tr
 from .columns import COLUMNS
 from .rows import Rows, checked
-from .stations import Readings, StationSettings, marks
+from .stations import ANGLE_SLACK, LENGTH_SLACK, ROUGH_WITHIN, Readings, StationSettings, marks
 from .status import Status
 
 PLUMB_LINE, ELLIPSOIDAL, ORTHOMETRIC = "plumb_line", "ellipsoidal", "orthometric"
-_OFF_MARKS, _OFF_MARKS_PER_METRE = 3.0, 0.01
-"""Metres by which an angle may miss rough marks without a word."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,7 @@ class Observed:
         level = slope * np.sin(zenith)
         text = tr("slope_dist gives {level:.1f} m on the level, but the line is {length:.1f} m long")
         rows.note(
-            needed & (np.abs(level - lines.length) > 3 + 0.05 * lines.length),
+            needed & (np.abs(level - lines.length) > ROUGH_WITHIN + LENGTH_SLACK * lines.length),
             lambda row: text.format(level=level[row], length=lines.length[row]),
         )
         offset = above_a - above_b - geoid_rise
@@ -67,7 +65,7 @@ class Observed:
         rows.flag(too_steep, Status.BAD_VALUE, tr("the angle and the length give more height than any mountain has"))
         mark_a, mark_b = marks(lines, rows, settings)
         misfit = rough - (mark_b - mark_a)
-        far = needed & (np.abs(misfit) > _OFF_MARKS + _OFF_MARKS_PER_METRE * lines.length) & rows.valid
+        far = needed & (np.abs(misfit) > ROUGH_WITHIN + ANGLE_SLACK * lines.length) & rows.valid
         off_marks = tr("the angle misses the marks' heights by {misfit:+.1f} m")
         rows.note(far, lambda row: off_marks.format(misfit=misfit[row]))
         if far.any():

@@ -20,6 +20,12 @@ from .status import Status
 if TYPE_CHECKING:
     from ..geo.lines import Lines
 
+ROUGH_WITHIN = 3.0
+"""Metres by which approximate stations may be off, unless the user says otherwise."""
+ANGLE_SLACK = 0.01
+"""Radians that an angle may miss them by beyond that: far more than refraction, far less than gon for degrees."""
+LENGTH_SLACK = 0.05
+"""The same for a distance, as a share of it."""
 _WEATHER = 0.88, 1.09
 """The range of pressure, as a share of the standard one, that weather causes."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, text_column
 from ..geo import wkb
 from ..geo.lines import Lines
 from ..tables.rows import Results, Rows
@@ -16,7 +16,7 @@ _BLOCK = 2_000
 
 def labels(rows: Rows, index: Array, first: int = 0) -> Results:
     """Return the columns that lead back to some input lines. ``first`` lines came before the batch."""
-    names = {name: np.array([text or None for text in rows.texts(name)], object) for name in ("from_id", "to_id")}
+    names = {name: text_column(rows.texts(name)) for name in ("from_id", "to_id")}
     return {"line_no": index + (first + 1.0), **{name: column[index] for name, column in names.items()}}
 
 
