@@ -1,11 +1,14 @@
-"""Translation of users' messages, without a dependency on Qt."""
+"""The wording of users' messages: translation, plurals and the names of options, without a dependency on Qt."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Callable
 
 _translate: Callable[[str], str] = str
+_naming: ContextVar[Callable[[str], str]] = ContextVar("naming", default=str.lower)
 
 
 def set_translator(translate: Callable[[str], str]) -> None:
@@ -22,6 +25,26 @@ def tr(text: str) -> str:
 def translatable(text: str) -> str:
     """Mark a constant for translators. It goes through :func:`tr` where it is shown."""
     return text
+
+
+def option(parameter: str) -> str:
+    """Return what the user calls a parameter, such as ``TIME_ZONE``: by default the Python keyword."""
+    return _naming.get()(parameter)
+
+
+@contextmanager
+def naming_options(name: Callable[[str], str]) -> Iterator[None]:
+    """Let ``name`` answer :func:`option` in this thread: with the title of a box, or an option of the command."""
+    token = _naming.set(name)
+    try:
+        yield
+    finally:
+        _naming.reset(token)
+
+
+def counted(count: int, one: str, many: str) -> str:
+    """Return the translated ``one`` or ``many``, whichever suits the count. Mark both as translatable."""
+    return tr(one if count == 1 else many)
 
 
 def listed(names: Sequence[object], most: int = 10) -> str:
