@@ -1,0 +1,109 @@
+"""How a result was made: a record that travels with it, as text that a person can read.
+
+The text has one line for each step of a chain, the earliest first. Values are written as in JSON::
+
+    Sightline Refraction 1.1.0, corrections: DEM = "/data/dem.tif"; TIME = "2025-06-14 10:30"; ACCURACY = 0.01
+
+A layer in a GeoPackage holds it as its metadata item :data:`LAYER_ITEM`, and a GeoTIFF as :data:`RASTER_ITEM`.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Union
+from urllib.parse import unquote
+
+from . import __version__
+
+Value = Union[str, float, int, bool]
+
+LAYER_ITEM = "DESCRIPTION"
+RASTER_ITEM = "TIFFTAG_IMAGEDESCRIPTION"
+OVERRIDE = "_OVERRIDE"
+"""Ends the name under which a parameter's data-defined expression is kept."""
+
+_PRODUCT = "Sightline Refraction"
+_STEP = re.compile(rf"{_PRODUCT} (\S+), (\w+):(.*)")
+_SETTING = re.compile(r'(\w+) = ("(?:[^"\\]|\\.)*"|[^;\s]+)')
+_MARKUP = {ord(sign): f"\\u{ord(sign):04x}" for sign in "<>&\x85\u2028\u2029"}
+"""QGIS shows metadata as HTML, unescaped. The last three end a line."""
+_SECRETS = (
+    r"(?<=://)[^/\s]*@",  # an address's user and password
+    r"(?<=^OCI:)[^@]*|(?<=^georaster:)[^@]*|(?<=^ODBC:)[^@]*",
+    r"\?.*",  # an address's query, where any name may hold a key
+    r"""[\w.:-]*(?:pass|pwd|user|auth|token|key|secret|header|cookie)[\w.:-]*\s*=\s*"""
+    r"""(?:'(?:[^'\\]|\\.)*'|"[^"]*"|\{[^}]*\}|\S*)""",
+    r"<UserPwd>.*</UserPwd>",
+)
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """One run of an algorithm.
+
+    ``values`` has the parameters by their upper-case names: a choice as its index, a layer or file as its source.
+    Those that were left empty are missing. ``earlier`` has the steps that made the inputs, the earliest first.
+    """
+
+    algorithm: str
+    values: Mapping[str, Value] = field(default_factory=dict)
+    version: str = __version__
+    earlier: tuple[Provenance, ...] = ()
+
+    @property
+    def steps(self) -> tuple[Provenance, ...]:
+        """The earlier steps, then this one alone."""
+        return (*self.earlier, Provenance(self.algorithm, self.values, self.version))
+
+    def step_with(self, name: str) -> Provenance | None:
+        """Return the last step that had a value for a parameter. That with ``DEM`` made the terrain's columns."""
+        return next((step for step in reversed(self.steps) if name in step.values), None)
+
+    def after(self, inputs: Iterable[Provenance | None]) -> Provenance:
+        """Return this step as the one that follows those which made its inputs."""
+        steps = {step.text(): step for record in inputs if record for step in record.steps}
+        return Provenance(self.algorithm, self.values, self.version, tuple(steps.values()))
+
+    def text(self) -> str:
+        """Return the lines that :func:`parse` reads."""
+        return "\n".join(
+            f"{_PRODUCT} {step.version}, {step.algorithm}: "
+            + "; ".join(f"{name} = {_written(value)}" for name, value in step.values.items())
+            for step in self.steps
+        )
+
+
+def _written(value: Value) -> str:
+    text = json.dumps(value, ensure_ascii=False).translate(_MARKUP)
+    return text.encode("utf-8", "backslashreplace").decode()
+
+
+def parse(text: str | None) -> Provenance | None:
+    """Return the record in a text, which may hold other lines too, or None if there is none or it is damaged."""
+    try:
+        steps = [
+            Provenance(algorithm, {name: json.loads(value) for name, value in _SETTING.findall(settings)}, version)
+            for version, algorithm, settings in _STEP.findall(text or "")
+        ]
+    except ValueError:
+        return None
+    return steps[-1].after(steps[:-1]) if steps else None
+
+
+def public_source(source: str) -> str:
+    """Return a layer's or file's source without user names, passwords and keys. A file's path becomes absolute."""
+    path, bar, options = source.partition("|")
+    if os.path.exists(path):
+        return os.path.abspath(path) + bar + _without_secrets(options)
+    # A provider's source holds an address in percent signs, and a password in an address may hold them too.
+    return _without_secrets(unquote(_without_secrets(source)))
+
+
+def _without_secrets(text: str) -> str:
+    for secret in _SECRETS:
+        text = re.sub(secret, "", text, flags=re.IGNORECASE | re.DOTALL)
+    return text.strip()
