@@ -17,8 +17,6 @@ from dataclasses import dataclass, field
 from typing import Union
 from urllib.parse import unquote
 
-from . import __version__
-
 Value = Union[str, float, int, bool]
 
 LAYER_ITEM = "DESCRIPTION"
@@ -41,6 +39,12 @@ _SECRETS = (
 )
 
 
+def _version() -> str:
+    from . import __version__  # the package sets it after importing its modules
+
+    return __version__
+
+
 @dataclass(frozen=True)
 class Provenance:
     """One run of an algorithm.
@@ -51,7 +55,7 @@ class Provenance:
 
     algorithm: str
     values: Mapping[str, Value] = field(default_factory=dict)
-    version: str = __version__
+    version: str = field(default_factory=_version)
     earlier: tuple[Provenance, ...] = ()
 
     @property
