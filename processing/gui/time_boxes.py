@@ -1,16 +1,53 @@
-"""The dock's date, time of day and zone."""
+"""Boxes for a date, a time of day and a zone, for the dock and the dialogs."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from datetime import datetime, timedelta
+from typing import TypeVar
 
 import numpy as np
 from qgis.PyQt.QtCore import QDate, QObject, Qt, QTime, QTimeZone, pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QDateEdit, QTimeEdit
+from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QDateEdit, QDateTimeEdit, QTimeEdit, QWidget
 
 from ...refraction_plugin.tables import times, zones
 from ...refraction_plugin.text import tr
+
+Box = TypeVar("Box", bound=QDateTimeEdit)
+
+
+def zone_box(empty: str = "") -> QComboBox:
+    """Return a list of zones that also takes any text. It shows ``empty`` while it has none."""
+    names = (name.data().decode() for name in QTimeZone.availableTimeZoneIds())
+    box = QComboBox()
+    box.setEditable(True)
+    box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+    box.addItems(["", "UTC", *(name for name in names if "/" in name and not name.startswith("Etc"))])
+    box.lineEdit().setPlaceholderText(empty)
+    box.completer().setFilterMode(Qt.MatchFlag.MatchContains)
+    box.completer().setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
+    box.setToolTip(tr("A name such as Europe/Vienna, or an offset such as UTC+2"))
+    return box
+
+
+def calendar_box(parent: QWidget | None = None) -> QDateTimeEdit:
+    """Return a box for a date and a time of day. Use its ``date`` and ``time``, never its ``dateTime``."""
+    return _on_a_plain_clock(QDateTimeEdit(parent), "yyyy-MM-dd HH:mm")
+
+
+def _on_a_plain_clock(box: Box, shape: str) -> Box:
+    """Start at noon today. In UTC no hour is missing, whatever the computer's summer time does."""
+    box.setDisplayFormat("yyyy-MM-dd HH:mm")
+    box.setTimeSpec(Qt.TimeSpec.UTC)
+    # Qt has moved the limits by the computer's offset.
+    box.setDateRange(QDate(1800, 1, 1), QDate(2999, 12, 31))
+    box.setTimeRange(QTime(0, 0), QTime(23, 59, 59, 999))
+    box.setDate(QDate.currentDate())
+    box.setTime(QTime(12, 0))
+    box.setDisplayFormat(shape)
+    box.setCalendarPopup("dd" in shape)
+    box.setKeyboardTracking(False)
+    return box
 
 
 class TimeBoxes(QObject):
@@ -20,27 +57,10 @@ class TimeBoxes(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.date, self.time, self.zone = QDateEdit(QDate.currentDate()), QTimeEdit(QTime(12, 0)), QComboBox()
-        self.date.setDisplayFormat("yyyy-MM-dd")
-        self.date.setCalendarPopup(True)
-        self.time.setDisplayFormat("HH:mm")
+        self.date, self.time = _on_a_plain_clock(QDateEdit(), "yyyy-MM-dd"), _on_a_plain_clock(QTimeEdit(), "HH:mm")
+        self.zone = zone_box(tr("local solar time"))
         for box in (self.date, self.time):
-            # In UTC no hour is missing, whatever the computer's summer time does.
-            shown = box.date(), box.time()
-            box.setTimeSpec(Qt.TimeSpec.UTC)
-            box.setDate(shown[0])
-            box.setTime(shown[1])
-            box.setKeyboardTracking(False)
             box.dateTimeChanged.connect(self.changed)
-
-        names = (name.data().decode() for name in QTimeZone.availableTimeZoneIds())
-        self.zone.setEditable(True)
-        self.zone.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        self.zone.addItems(["", "UTC", *(name for name in names if "/" in name and not name.startswith("Etc"))])
-        self.zone.lineEdit().setPlaceholderText(tr("local solar time"))
-        self.zone.completer().setFilterMode(Qt.MatchFlag.MatchContains)
-        self.zone.completer().setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
-        self.zone.setToolTip(tr("A name such as Europe/Vienna, or an offset such as UTC+2"))
         self.zone.currentIndexChanged.connect(self.changed)
         self.zone.lineEdit().editingFinished.connect(self.changed)
 
