@@ -1,6 +1,7 @@
 """The boxes for a time show what they are given, whatever the computer's own zone does on that day."""
 
 import os
+import re
 import time
 
 import pytest
@@ -28,8 +29,9 @@ def skipped(request):
 
 
 def type_into(box, text):
-    box.setSelectedSection(box.sectionAt(0))
-    QTest.keyClicks(box, text)
+    for section, digits in enumerate(re.findall(r"\d+", text)):
+        box.setSelectedSection(box.sectionAt(section))
+        QTest.keyClicks(box, digits)
     QTest.keyClick(box, Qt.Key_Return)
 
 
