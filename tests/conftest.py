@@ -2,6 +2,7 @@ import pytest
 
 from support import app
 
+pytest_plugins = ["support.checkout"]
 app.start()
 
 

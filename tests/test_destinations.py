@@ -138,9 +138,11 @@ def test_sidecars_are_inputs_too(tmp_path, valley):
 
 def test_the_sources_of_a_vrt_are_inputs_too(tmp_path, survey, valley):
     gdal.Translate("tile.gpkg", valley, outputType=gdal.GDT_Float32).FlushCache()
-    gdal.BuildVRT("inner.vrt", ["tile.gpkg"]).FlushCache()
-    gdal.BuildVRT("outer.vrt", ["inner.vrt"]).FlushCache()
-    assert_refused("corrections", tmp_path / "tile.gpkg", INPUT=LINES, DEM="outer.vrt", OUTPUT="tile")
+    # GDAL saves statistics into a VRT as its pool closes it. By then a relative name means another folder.
+    inner, outer = str(tmp_path / "inner.vrt"), str(tmp_path / "outer.vrt")
+    gdal.BuildVRT(inner, [str(tmp_path / "tile.gpkg")]).FlushCache()
+    gdal.BuildVRT(outer, [inner]).FlushCache()
+    assert_refused("corrections", tmp_path / "tile.gpkg", INPUT=LINES, DEM=outer, OUTPUT="tile")
     source = f'<OGRVRTLayer name="lines"><SrcDataSource>{survey}</SrcDataSource></OGRVRTLayer>'
     (tmp_path / "lines.vrt").write_text(f"<OGRVRTDataSource>{source}</OGRVRTDataSource>")
     assert_refused("corrections", survey, INPUT="lines.vrt", DEM=valley, OUTPUT="survey.gpkg")

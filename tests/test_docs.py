@@ -13,7 +13,7 @@ from support.example_runs import CONTROL, RAW
 from support.qgis_runs import Columns, run
 from support.survey_studies import rms
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), EXAMPLES / "README.md"]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "examples/README.md"]
 
 
 def snippets(page, language):
@@ -23,7 +23,8 @@ def snippets(page, language):
 @pytest.fixture
 def folder(tmp_path):
     """Looks like the project's folder to the manual's commands."""
-    for name in ("examples", "scripts", "refraction_plugin"):
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    for name in ("scripts", "refraction_plugin"):
         (tmp_path / name).symlink_to(ROOT / name)
     return tmp_path
 

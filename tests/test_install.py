@@ -143,9 +143,9 @@ print(corrections([line], {str(EXAMPLES / "jacksboro.tif")!r}, "EPSG:32616", c=-
     assert float(call(sys.executable, "-c", script, cwd=tmp_path / "site")) == approx(expected["corr_rec"][0])
 
 
-def test_the_readmes_first_command(tmp_path):
+def test_the_readmes_first_command(tmp_path, checkout):
     weather = {"TIME": "2025-09-20T17:00Z", "CLOUD": 10, "WIND": 3, "GROUND": 1}
     expected = run("corrections", INPUT=EXAMPLES / "lines.geojson", DEM=EXAMPLES / "jacksboro.tif", **weather)
-    printed = call(ROOT / "scripts/example", tmp_path / "example.gpkg")
+    printed = call(checkout / "scripts/example", tmp_path / "example.gpkg")
     assert "S3-S4  blocked" in printed
     assert_example(tmp_path / "example.gpkg", expected)

@@ -16,7 +16,7 @@ from sightline_refraction.processing.gui.markdown import Page
 from support.app import EXAMPLES, ROOT
 from support.qgis_runs import run
 
-SOURCES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), EXAMPLES / "README.md"]
+SOURCES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "examples/README.md"]
 
 
 class Html(HTMLParser):

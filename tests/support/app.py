@@ -9,7 +9,10 @@ from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-EXAMPLES = ROOT / "examples"
+EXAMPLES = Path(tempfile.mkdtemp(prefix="refraction-")) / "examples"
+"""A copy, since GDAL leaves its statistics beside a raster that QGIS opens."""
+shutil.copytree(ROOT / "examples", EXAMPLES)
+atexit.register(shutil.rmtree, EXAMPLES.parent, ignore_errors=True)
 DATA = Path(os.environ.get("REFRACTION_TEST_DATA", ROOT.parent / "shared" / "data"))
 PLUGIN = "sightline_refraction"
 
