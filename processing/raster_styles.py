@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import compress
 
+import numpy as np
 from qgis.core import (
     QgsColorRampShader,
     QgsMapLayer,
@@ -17,7 +19,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..refraction_plugin.sweep.canvas import BANDS
+from ..refraction_plugin.arrays import Array
+from ..refraction_plugin.jobs.stationmap import Settings, StationMap
+from ..refraction_plugin.sweep.canvas import BANDS, Canvas
 from ..refraction_plugin.text import tr
 
 Class = tuple[float, str, str]
@@ -64,31 +68,69 @@ def _by_correction(accuracy: float) -> list[Class]:
     ]
 
 
-def _show(layer: QgsRasterLayer, band: str, classes: Sequence[Class]) -> None:
-    low, high = min(classes[0][0], 0), classes[-2][0]
-    ramp = QgsColorRampShader(low, high, None, QgsColorRampShader.Type.Discrete)
-    items = [QgsColorRampShader.ColorRampItem(limit, QColor(colour), label) for limit, colour, label in classes]
-    ramp.setColorRampItemList(items)
-    shader = QgsRasterShader(low, high)
-    shader.setRasterShaderFunction(ramp)
-    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), BANDS.index(band) + 1, shader)
-    # With limits of its own, QGIS does not go through the whole raster to find them.
-    renderer.setClassificationMin(low)
-    renderer.setClassificationMax(high)
-    renderer.setOpacity(_OPACITY)
-    layer.setRenderer(renderer)
+def _by_station(names: Mapping[int, str]) -> list[Class]:
+    """Steps of the golden angle keep the hues of any number of stations apart."""
+    return [(number, QColor.fromHsv(round(137.5 * number) % 360, 160, 225).name(), names[number]) for number in names]
+
+
+def _by_count() -> list[Class]:
+    several = tr("Seen from {count} stations")
+    return [
+        (0, "#40304f", tr("Seen from no station")),
+        (1, "#fee08b", tr("Seen from 1 station")),
+        (2, "#7fcdbb", several.format(count=2)),
+        (3, "#2c7fb8", several.format(count=3)),
+        (math.inf, "#253494", tr("Seen from 4 or more")),
+    ]
+
+
+class _View:
+    """A band in classes. Its legend has only those that :meth:`note` has met."""
+
+    def __init__(self, band: str, classes: Sequence[Class]) -> None:
+        self._band, self._classes = BANDS.index(band), classes
+        self._limits = np.array([limit for limit, _, _ in classes], float)
+        self._used = np.zeros(len(classes), bool)
+
+    def note(self, bands: Array) -> None:
+        if not self._used.all():
+            values = bands[self._band]
+            self._used[np.searchsorted(self._limits, values[np.isfinite(values)])] = True
+
+    def show(self, layer: QgsRasterLayer) -> None:
+        low, high = min(self._limits[0], 0), self._limits[np.isfinite(self._limits)][-1]
+        ramp = QgsColorRampShader(low, high, None, QgsColorRampShader.Type.Discrete)
+        used = compress(self._classes, self._used)
+        ramp.setColorRampItemList([QgsColorRampShader.ColorRampItem(top, QColor(hue), text) for top, hue, text in used])
+        shader = QgsRasterShader(low, high)
+        shader.setRasterShaderFunction(ramp)
+        renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), self._band + 1, shader)
+        # With limits of its own, QGIS does not go through the whole raster to find them.
+        renderer.setClassificationMin(low)
+        renderer.setClassificationMax(high)
+        renderer.setOpacity(_OPACITY)
+        layer.setRenderer(renderer)
+
+
+def _views(drawn: StationMap, settings: Settings) -> dict[str, _View]:
+    """Without c there is no view of the correction, which would look harmless."""
+    correction, sd = ("corr_ab", "ab_sd") if settings.one_way else ("corr_rec", "rec_sd")
+    views = {
+        tr("How sure the heights are"): _View(sd, _by_doubt(settings.accuracy)),
+        tr("How high to aim"): _View("raise_b", _by_raise()),
+    }
+    if drawn.has_c:
+        views[tr("Size of the correction")] = _View(correction, _by_correction(settings.accuracy))
+    if len(drawn.names) > 1:
+        views[tr("Which station serves best")] = _View("station", _by_station(drawn.names))
+        views[tr("How many stations see it")] = _View("seen_by", _by_count())
+    return views
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, accuracy: float, one_way: bool, with_c: bool) -> None:
+    def __init__(self, views: dict[str, _View]) -> None:
         super().__init__()
-        correction, sd = ("corr_ab", "ab_sd") if one_way else ("corr_rec", "rec_sd")
-        self._views = {
-            tr("How sure the heights are"): (sd, _by_doubt(accuracy)),
-            tr("How high to aim"): ("raise_b", _by_raise()),
-        }
-        if with_c:
-            self._views[tr("Size of the correction")] = correction, _by_correction(accuracy)
+        self._views = views
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -98,7 +140,7 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
         styles, first = layer.styleManager(), next(iter(self._views))
         styles.renameStyle(styles.currentStyle(), first)
         for name, view in reversed(self._views.items()):
-            _show(layer, *view)
+            view.show(layer)
             if name != first:
                 styles.addStyleFromLayer(name)
         layer.triggerRepaint()
@@ -113,11 +155,14 @@ _alive: list[_PostProcessor] = []
 """QGIS replaces a post-processor by its base class once Python drops it, so they are held here."""
 
 
-def style_map_on_load(context: QgsProcessingContext, path: str, accuracy: float, one_way: bool, with_c: bool) -> None:
-    """Have the map show its risk, with the other views as named styles, if the user asked to load it.
-
-    Unless it was made ``with_c``, there is no view of the correction, which would look harmless.
-    """
+def style_map_on_load(
+    context: QgsProcessingContext, path: str, drawn: StationMap, canvas: Canvas, settings: Settings
+) -> None:
+    """Have the map show its risk, with the other views as named styles, if the user asked to load it."""
     if context.willLoadLayerOnCompletion(path):
-        _alive.append(_PostProcessor(accuracy, one_way, with_c))
+        views = _views(drawn, settings)
+        for bands in drawn.strips(canvas):
+            for view in views.values():
+                view.note(bands)
+        _alive.append(_PostProcessor(views))
         context.layerToLoadOnCompletionDetails(path).setPostProcessor(_alive[-1])

@@ -30,6 +30,7 @@ from support.qgis_runs import Log, layer
 from support.stationmap_studies import Map
 
 BANDS = ("raise_b", "k_a", "corr_ab", "ab_sd", "corr_rec", "rec_sd")
+ALL_BANDS = (*BANDS, "station", "seen_by")
 
 
 def points(places, crs=dems.LOCAL, kind="Point", **columns):
@@ -56,7 +57,7 @@ def wall(tmp_path_factory):
 def test_the_file_lies_on_the_grid_of_the_dem(wall):
     found = mapped(wall, [(7, -3)])
     with rasterio.open(found.path) as file, rasterio.open(wall) as dem:
-        assert (file.descriptions, file.crs, file.res) == (BANDS, dem.crs, dem.res)
+        assert (file.descriptions, file.crs, file.res) == (ALL_BANDS, dem.crs, dem.res)
         assert file.units[0] == "m"
         assert np.isnan(file.nodatavals).all()
     assert (found.centres() % 20 == 0).all()
@@ -276,14 +277,14 @@ def loaded(dem, **parameters):
 
 def shown(raster):
     renderer = raster.renderer()
-    return BANDS[renderer.usesBands()[0] - 1], [label for label, _ in renderer.legendSymbologyItems()]
+    return ALL_BANDS[renderer.usesBands()[0] - 1], [label for label, _ in renderer.legendSymbologyItems()]
 
 
 def test_the_map_opens_on_the_risk_and_has_the_other_views_as_styles(wall):
     raster = loaded(wall, C=-0.4, ACCURACY=0.004)
     band, legend = shown(raster)
     assert band == "rec_sd"
-    assert legend[1] == "Good enough: to 4 mm"
+    assert "Good enough: to 4 mm" in legend
     for style, expected in (("How high to aim", "raise_b"), ("Size of the correction", "corr_rec")):
         assert raster.styleManager().setCurrentStyle(style)
         assert shown(raster)[0] == expected
@@ -304,7 +305,7 @@ def test_python_gives_the_same_map(valley, tmp_path):
     for name in BANDS:
         np.testing.assert_allclose(ours.read(name), found[name], rtol=1e-4, atol=1e-6)
     with rasterio.open(ours.path) as file, rasterio.open(found.path) as other:
-        assert (file.transform, file.crs, file.descriptions) == (other.transform, other.crs, BANDS)
+        assert (file.transform, file.crs, file.descriptions) == (other.transform, other.crs, ALL_BANDS)
     assert ours.counts["ok"] == found.outputs["COUNT_OK"]
     assert sum("a target is visible on" in message for message in ours.messages) == 2
     with pytest.raises(InputError, match="Its bands are: raise_b"):

@@ -38,7 +38,8 @@ class StationMap(Algorithm):
         ),
         translatable(
             "The map opens coloured by how sure the heights are, with hidden ground left clear. Right-click the "
-            "layer and choose Styles to see how much higher the target must be, or the correction."
+            "layer and choose Styles to see how much higher the target must be, the correction, or which station "
+            "serves best."
         ),
         translatable(
             "Set the date and time, and the gradient c is predicted. A c that you give wins. With neither, c is 0 "
@@ -46,7 +47,8 @@ class StationMap(Algorithm):
         ),
         translatable(
             "Where circles overlap, a cell holds the values of the station with the least raise_b, and among those "
-            "the least rec_sd. Blocked cells have only raise_b."
+            "the least rec_sd. The band station says which that is, and seen_by how many stations see the cell. "
+            "Blocked cells have no k and no corrections."
         ),
     )
     JOB = stationmap.JOB
@@ -89,5 +91,5 @@ class StationMap(Algorithm):
             with draft_of(path) as draft:
                 canvas = GdalCanvas(draft, planned.extent, planned.geotransform, run.inputs["DEM"].crs)
                 run.statuses.update(planned.draw(canvas))
+                style_map_on_load(run.context, path, planned, canvas, settings)
         run.outputs["OUTPUT"] = path
-        style_map_on_load(run.context, path, settings.accuracy, settings.one_way, planned.has_c)

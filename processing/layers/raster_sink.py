@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -47,6 +47,12 @@ class GdalCanvas(Canvas):
     def write(self, window: Window, values: Array) -> None:
         with _checked():
             _present(gdal.Open(self._path, gdal.GA_Update)).WriteRaster(*_box(window), values.tobytes())
+
+    def tag(self, band: int, tags: Mapping[str, str]) -> None:
+        with _checked():
+            dataset = _present(gdal.Open(self._path, gdal.GA_Update))
+            dataset.GetRasterBand(band).SetMetadata(dict(tags))
+            del dataset
 
 
 def _box(window: Window) -> tuple[int, int, int, int]:

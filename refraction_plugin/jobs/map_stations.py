@@ -38,6 +38,7 @@ def stations_of(places: Lines, rows: Rows, dem: Dem, settings: AirSettings, radi
     for row in np.flatnonzero(rows.status == Status.OK).tolist():
         rows.monitor.check()
         station = Station(
+            number=row + 1,
             name=names[row],
             plane=Plane(places.frame, places.lon[row], places.lat[row], dem, radius),
             air=air[row],

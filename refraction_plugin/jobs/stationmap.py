@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,10 +19,11 @@ from ..monitor import Monitor
 from ..physics.atmosphere import ZERO_CELSIUS
 from ..quiet import Quiet
 from ..surveying.sights import Sights
-from ..sweep.canvas import BANDS, Canvas, Window
+from ..sweep.canvas import Canvas, Window
 from ..sweep.circle import NEAR, Circle
 from ..sweep.station import Station
 from ..sweep.targets import Constants, Found
+from ..tables.columns.planning import LINE_BANDS
 from ..tables.rows import Rows, Table, checked, header_key
 from ..tables.status import Status
 from ..terrain.dem import Dem
@@ -50,6 +51,7 @@ class StationMap:
     """Checks all stations and sizes when it is made, so that a refusal comes before any work.
 
     ``extent`` is the part of the DEM's grid that the map takes. ``has_c`` tells whether c is known at every station.
+    ``names`` holds those of the mapped stations by their numbers.
     """
 
     def __init__(self, places: Lines, rows: Rows, dem: Dem, settings: Settings) -> None:
@@ -62,6 +64,7 @@ class StationMap:
         self._accuracy, self._one_way = checked("accuracy", settings.accuracy), settings.one_way
         self._stations = stations_of(places, rows, dem, settings, checked("radius", settings.radius))
         self.has_c = all(station.c for station in self._stations)
+        self.names = {station.number: station.name for station in self._stations}
         self.extent = Window.around([station.plane.window for station in self._stations])
         self.geotransform = self.extent.geotransform(dem.raster.geotransform)
         span = max(self.extent.height, self.extent.width)
@@ -71,12 +74,26 @@ class StationMap:
 
     def draw(self, canvas: Canvas) -> Counter[str]:
         """Write the map, one station at a time. Returns how many lines from a station to a cell have each status."""
+        canvas.name_stations(self.names)
         counts = np.zeros(len(Status), np.int64)
         for done, station in enumerate(self._stations):
             counts += self._draw_one(station, canvas, done)
         if not counts.any():
             raise InputError(tr("No cell's centre lies within the radius. Choose a larger one, in metres."))
+        if len(self._stations) > 1:
+            self._monitor.info(tr("Where circles overlap, a cell is counted once for each station."))
         return Counter({status.label: int(counts[status]) for status in Status})
+
+    def strips(self, canvas: Canvas) -> Iterator[Array]:
+        """Read all that was drawn, as (band, row, column), a little at a time. Parts may come more than once."""
+        for station in self._stations:
+            for strip in self._window_of(station).strips():
+                self._monitor.check()
+                yield canvas.read(strip)
+
+    def _window_of(self, station: Station) -> Window:
+        window = station.plane.window
+        return window._replace(row=window.row - self.extent.row, column=window.column - self.extent.column)
 
     def _draw_one(self, station: Station, canvas: Canvas, done: int) -> Array:
         total = len(self._stations)
@@ -90,18 +107,17 @@ class StationMap:
             index = left[start : start + _LINES_AT_ONCE]
             circle.store(index, self._line_by_line(station, circle.ends(index), quiet))
         self._sum_up(station, circle)
-        window = station.plane.window
+        window = self._window_of(station)
         if max(window.height, window.width) < 2 * NEAR:
             self._monitor.warn(tr("The radius is shorter than 5 DEM cells, so the map is little more than a guess."))
-        window = window._replace(row=window.row - self.extent.row, column=window.column - self.extent.column)
-        for fraction in canvas.add(window, circle.bands):
+        for fraction in canvas.add(window, circle.bands, station.number):
             self._monitor.progress((done + _SWEEPING + (1 - _SWEEPING) * fraction) / total)
         return circle.counts
 
     def _sum_up(self, station: Station, circle: Circle) -> None:
         """Log the shares by which stations can be compared."""
-        visible = circle.bands[BANDS.index("raise_b")] == 0
-        sure = 2 * circle.bands[BANDS.index("ab_sd" if self._one_way else "rec_sd")] <= self._accuracy
+        visible = circle.bands[LINE_BANDS.index("raise_b")] == 0
+        sure = 2 * circle.bands[LINE_BANDS.index("ab_sd" if self._one_way else "rec_sd")] <= self._accuracy
         cells = max(circle.counts[: Status.NO_DEM].sum(), 1)
         text = tr(
             "Station {name}, with c = {c:+.2f} ± {sd:.2f} K: a target is visible on {visible:.0%} "
@@ -124,7 +140,7 @@ class StationMap:
         rows = Rows(len(ends), {name: [float(value)] * len(ends) for name, value in own.items()}, monitor)
         settings = corrections.Settings(**self._constants._asdict())
         found = corrections.run(geodesics.between(ends, station.plane.frame), rows, self._dem, settings)
-        return Found(np.array([found[name] for name in BANDS]), rows.status)
+        return Found(np.array([found[name] for name in LINE_BANDS]), rows.status)
 
 
 @dataclass(frozen=True)

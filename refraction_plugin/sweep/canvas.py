@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import tempfile
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
@@ -13,9 +13,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
+from ..tables.columns.planning import BANDS
 from ..text import tr
 
-BANDS = ("raise_b", "k_a", "corr_ab", "ab_sd", "corr_rec", "rec_sd")
+STATION_TAG = "STATION_"
+"""With a station's number after it, the key of its name in the metadata of the band ``station``."""
 TILE = 256
 OPTIONS = {
     "TILED": "YES",
@@ -28,7 +30,7 @@ OPTIONS = {
 """Of the GeoTIFF. Tiles that no circle touches are never written, and read as nodata. Compression would take
 a fifth of the run, and leave dead space wherever circles overlap."""
 
-_RAISE, _DOUBT = BANDS.index("raise_b"), BANDS.index("rec_sd")
+_RAISE, _DOUBT, _STATION, _SEEN_BY = map(BANDS.index, ("raise_b", "rec_sd", "station", "seen_by"))
 _SIDECARS = (".aux.xml", ".ovr", ".msk")
 
 
@@ -47,6 +49,11 @@ class Window(NamedTuple):
         bottom = max(part.row + part.height for part in windows)
         right = max(part.column + part.width for part in windows)
         return cls(row, column, bottom - row, right - column)
+
+    def strips(self) -> Iterator[Window]:
+        """Cut the window along the rows of the file's tiles."""
+        edges = [self.row, *range((self.row // TILE + 1) * TILE, self.row + self.height, TILE), self.row + self.height]
+        return (self._replace(row=top, height=bottom - top) for top, bottom in zip(edges, edges[1:]))
 
     def geotransform(self, of_grid: Sequence[float]) -> tuple[float, ...]:
         """Return GDAL's six numbers for this window of a grid."""
@@ -67,19 +74,30 @@ class Canvas(ABC):
     def write(self, window: Window, values: Array) -> None:
         """Store (band, row, column), and keep none of it in memory."""
 
-    def add(self, window: Window, values: Array) -> Iterator[float]:
-        """Merge a station's map in, strip by strip, and yield the fraction that is done.
+    @abstractmethod
+    def tag(self, band: int, tags: Mapping[str, str]) -> None:
+        """Add to the metadata of a band, counted from 1."""
 
-        A cell takes all bands from one station: that with the least raise_b, and then the least rec_sd.
+    def name_stations(self, names: Mapping[int, str]) -> None:
+        """Store the name that each number in the band ``station`` stands for."""
+        self.tag(_STATION + 1, {f"{STATION_TAG}{number}": name for number, name in names.items()})
+
+    def add(self, window: Window, values: Array, station: int) -> Iterator[float]:
+        """Merge the bands of one station's lines in, strip by strip, and yield the fraction that is done.
+
+        A cell takes them all from one station: that with the least raise_b, and then the least rec_sd.
         """
-        edges = [0, *range(TILE - window.row % TILE, window.height, TILE), window.height]
-        for top, bottom in zip(edges, edges[1:]):
-            strip = window._replace(row=window.row + top, height=bottom - top)
-            old, new = self.read(strip), values[:, top:bottom]
-            surer = (new[_RAISE] == old[_RAISE]) & (new[_DOUBT] < old[_DOUBT])
-            better = np.isnan(old[_RAISE]) | (new[_RAISE] < old[_RAISE]) | surer
-            self.write(strip, np.where(better, new, old))
-            yield bottom / window.height
+        for strip in window.strips():
+            done = strip.row + strip.height - window.row
+            merged, new = self.read(strip).copy(), values[:, done - strip.height : done]
+            known, visible = np.isfinite(new[_RAISE]), new[_RAISE] == 0
+            surer = (new[_RAISE] == merged[_RAISE]) & (new[_DOUBT] < merged[_DOUBT])
+            better = (known & np.isnan(merged[_RAISE])) | (new[_RAISE] < merged[_RAISE]) | surer
+            np.copyto(merged[:_STATION], new, where=better)
+            np.copyto(merged[_STATION], station, where=better)
+            np.copyto(merged[_SEEN_BY], np.fmax(merged[_SEEN_BY], 0) + visible, where=known)
+            self.write(strip, merged)
+            yield done / window.height
 
 
 @contextmanager

@@ -9,10 +9,10 @@ import numpy as np
 from .. import limits
 from ..arrays import Array, keep_freed_memory
 from ..monitor import Monitor
+from ..tables.columns.planning import LINE_BANDS
 from ..tables.status import Status
 from ..terrain.dem import Dem
 from ..text import tr
-from .canvas import BANDS
 from .fan import Fan
 from .station import Station
 from .targets import Constants, Found, Targets, swept
@@ -32,7 +32,7 @@ class Circle:
     def __init__(self, station: Station, dem: Dem, constants: Constants, monitor: Monitor) -> None:
         self._station, self._tiles, self._constants, self._monitor = station, dem.tiles, constants, monitor
         self._window = window = station.plane.window
-        self.bands = np.full((len(BANDS), window.height, window.width), np.nan, np.float32)
+        self.bands = np.full((len(LINE_BANDS), window.height, window.width), np.nan, np.float32)
         self.counts = np.zeros(len(Status), np.int64)
         self._angle, self._cells = np.empty((2, window.height, window.width), np.float32)
         columns = window.column + np.arange(window.width)
@@ -79,7 +79,7 @@ class Circle:
 
     def store(self, index: Array, found: Found) -> None:
         """Put the values of some cells on the map."""
-        self.bands.reshape(len(BANDS), -1)[:, index] = found.bands
+        self.bands.reshape(len(LINE_BANDS), -1)[:, index] = found.bands
         self.counts += np.bincount(found.status, minlength=len(Status))
 
     def _sweep_fan(self, index: Array, angles: Array) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,7 +13,7 @@ from rasterio.errors import RasterioError
 
 from ..arrays import Array
 from ..tables.columns import COLUMNS
-from .canvas import BANDS, OPTIONS, Canvas, Window
+from .canvas import BANDS, OPTIONS, STATION_TAG, Canvas, Window
 
 
 class RasterioCanvas(Canvas):
@@ -38,6 +38,10 @@ class RasterioCanvas(Canvas):
         if not np.array_equal(self.read(window), values, equal_nan=True):
             raise OSError("it does not hold what was written. Is the disk full?")
 
+    def tag(self, band: int, tags: Mapping[str, str]) -> None:
+        with self._opened("r+") as file:
+            file.update_tags(band, **tags)
+
     @contextmanager
     def _opened(self, mode: str, **options: Any) -> Iterator[Any]:
         try:
@@ -45,6 +49,14 @@ class RasterioCanvas(Canvas):
                 yield file
         except RasterioError as error:
             raise OSError(str(error.__cause__ or error)) from error
+
+
+def station_names(path: str) -> dict[int, str]:
+    """Return the name of each number in a map's band ``station``."""
+    with rasterio.open(path) as file:
+        tags = file.tags(BANDS.index("station") + 1)
+    names = {int(key.removeprefix(STATION_TAG)): name for key, name in tags.items() if key.startswith(STATION_TAG)}
+    return dict(sorted(names.items()))
 
 
 def _converted(window: Window) -> windows.Window:

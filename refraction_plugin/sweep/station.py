@@ -14,6 +14,8 @@ from .plane import Plane
 class Station:
     """Lengths are in metres."""
 
+    number: int
+    """Its position in the input, from 1."""
     name: str
     plane: Plane
     air: Air

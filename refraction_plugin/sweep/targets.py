@@ -11,6 +11,7 @@ from ..arrays import Array
 from ..physics import coefficients, uncertainty
 from ..physics.atmosphere import Air
 from ..physics.uncertainty import Sensitivity
+from ..tables.columns.planning import LINE_BANDS
 from ..tables.rows import Results
 from ..tables.status import Status
 from ..terrain import raising
@@ -19,7 +20,6 @@ from ..terrain.sampler import Samples, Track
 from ..terrain.survey import TerrainSettings
 from ..terrain.tiles import Tiles
 from . import sums
-from .canvas import BANDS
 from .fan import HIGHEST, Fan
 from .station import Bearings, Station
 
@@ -79,14 +79,14 @@ def swept(station: Station, fan: Fan, targets: Targets, tiles: Tiles, constants:
     blocked = low & ((least < -depth) | (climb < _horizon_under(fan, bearings, _SURE_DEPTH * depth)))
     status = np.select([void, blocked, low], [Status.NO_DEM, Status.BLOCKED, Status.GRAZING], Status.OK)
 
-    bands = np.full((len(BANDS), len(status)), np.nan, np.float32)
-    bands[BANDS.index("raise_b")] = np.where(void, np.nan, np.where(low, raising.rounded_up(rise), 0))
+    bands = np.full((len(LINE_BANDS), len(status)), np.nan, np.float32)
+    bands[LINE_BANDS.index("raise_b")] = np.where(void, np.nan, np.where(low, raising.rounded_up(rise), 0))
     seen = np.flatnonzero(status <= Status.GRAZING)
     if len(seen):
         samples = Samples(seen, own.samples.track, targets.cells[seen], own.t.T.take(seen, axis=1).T)
         own = Profile(samples, ends[seen], own.clearance.T.take(seen, axis=1).T)
         columns = _refraction(station, own.ends, *sums.integrals(fan, bearings.pick(seen), own), constants)
-        bands[1:, seen] = [columns[name] for name in BANDS[1:]]
+        bands[1:, seen] = [columns[name] for name in LINE_BANDS[1:]]
     doubtful = void & np.isfinite(ends.rise)
     if doubtful.any():
         doubtful &= fan.in_gaps(bearings) < _SURE_GAP

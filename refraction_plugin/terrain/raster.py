@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from ..arrays import Array
 from ..errors import InputError
+from ..tables.columns.planning import BANDS
 from ..text import tr
 from .mosaic import Mosaic
 
@@ -62,6 +63,21 @@ def not_heights(name: str) -> InputError:
             "such as a single-band GeoTIFF."
         ).format(name=name)
     )
+
+
+def is_map_band(description: str | None) -> bool:
+    """Tell whether a band, by GDAL's description of it, is one that ``stationmap`` wrote."""
+    return description in BANDS
+
+
+def refuse_map(name: str, description: str | None) -> None:
+    """Stop the run if the band that was given as a DEM is one of a station map."""
+    if is_map_band(description):
+        text = tr(
+            "The DEM {name} is a station map: its band holds {band}, not heights. Choose the elevation raster "
+            "from which it was made."
+        )
+        raise InputError(text.format(name=name, band=description))
 
 
 def several_files() -> InputError:

@@ -14,7 +14,7 @@ from rasterio.windows import Window
 
 from ..arrays import Array
 from .mosaic import Mosaic
-from .raster import Raster, no_such_band, not_heights
+from .raster import Raster, no_such_band, not_heights, refuse_map
 
 _COLOURS = (ColorInterp.red, ColorInterp.green, ColorInterp.blue, ColorInterp.alpha, ColorInterp.palette)
 
@@ -34,6 +34,7 @@ class RasterioRaster(Raster):
             raise no_such_band(path, band, source.count)
         if source.colorinterp[band - 1] in _COLOURS or source.dtypes.count("uint8") >= 3:
             raise not_heights(path)
+        refuse_map(path, source.descriptions[band - 1])
         self.width, self.height = source.width, source.height
         self.geotransform = source.transform.to_gdal()
         self.georeferenced = not source.transform.is_identity
