@@ -20,7 +20,7 @@ from .parameters import optional
 from .run import Run
 
 if TYPE_CHECKING:
-    from ..refraction_plugin.network.survey import Adjusted
+    from ..refraction_plugin.network.heights import Adjusted
 
 BY_TEST = styles.Graded("w_test", (1, 2, 3), outliers=True)
 WRITES = {

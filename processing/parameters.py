@@ -21,7 +21,7 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 from ..refraction_plugin.fieldbook.roles import Role
 from ..refraction_plugin.surveying.observed import AngleSettings
 from ..refraction_plugin.tables.columns import COLUMNS
-from ..refraction_plugin.terrain.survey import TerrainSettings
+from ..refraction_plugin.terrain.sections import TerrainSettings
 from ..refraction_plugin.text import tr
 
 LINES = QgsProcessing.SourceType.TypeVectorLine

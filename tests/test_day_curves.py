@@ -15,8 +15,8 @@ from sightline_refraction.processing.layers.dem import DemChoice
 from sightline_refraction.processing.layers.inputs import raster_input
 from sightline_refraction.refraction_plugin.air.day import HOURS
 from sightline_refraction.refraction_plugin.jobs.corrections import Settings
-from sightline_refraction.refraction_plugin.jobs.day_curves import best_hours
 from sightline_refraction.refraction_plugin.monitor import Monitor
+from sightline_refraction.refraction_plugin.refraction.day_curves import best_hours
 from sightline_refraction.refraction_plugin.reports import day_plot, line_plot
 
 from support.app import EXAMPLES

@@ -12,9 +12,9 @@ from ...refraction_plugin.arrays import Array
 from ...refraction_plugin.geo import lines as geodesics
 from ...refraction_plugin.jobs import profiles
 from ...refraction_plugin.jobs.corrections import Settings
-from ...refraction_plugin.jobs.day_curves import DayCurve
 from ...refraction_plugin.jobs.profiles import Profiles
 from ...refraction_plugin.monitor import Monitor
+from ...refraction_plugin.refraction.day_curves import DayCurve
 from ...refraction_plugin.tables import times, zones
 from ...refraction_plugin.tables.columns import COLUMNS
 from ...refraction_plugin.tables.rows import Rows

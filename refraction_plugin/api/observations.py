@@ -19,7 +19,7 @@ from .calls import Arguments, Layer, Lines, choices_from, length_unit_of, lists_
 from .result import Result
 
 if TYPE_CHECKING:
-    from ..network.survey import Adjusted
+    from ..network.heights import Adjusted
 
 
 @lists_keywords

@@ -18,7 +18,7 @@ from .job import Job, joined
 __all__ = ["JOB", "Settings", "run"]
 
 if TYPE_CHECKING:
-    from ..network.survey import Adjusted
+    from ..network.heights import Adjusted
 
 _ACCURACIES = "zenith_sd obs_count dh_sd level_len level_no placed_a placed_b"
 _REFRACTION = "k_a_norm k_a_per_c per_c_sd c_anom c_sd k_a ab_sd"
@@ -32,7 +32,7 @@ def run(sights: Sights, fixed: Sheet | None, settings: Settings) -> Adjusted:
     except ImportError as error:
         text = tr("The adjustment needs scipy, which this QGIS lacks ({cause}). Install it for QGIS's Python.")
         raise InputError(text.format(cause=error)) from error
-    from ..network.survey import adjust
+    from ..network.heights import adjust
 
     monitor = sights.rows.monitor
     chain.repeat_warnings(sights.rows)

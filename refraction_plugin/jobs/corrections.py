@@ -10,14 +10,14 @@ from ..arrays import Array
 from ..geo.lines import Lines
 from ..physics import coefficients
 from ..physics.coefficients import Coefficients, Model
+from ..refraction import corrections as assessment
+from ..refraction.corrections import AirSettings, Assessment
 from ..tables.rows import Results, Rows, checked
 from ..tables.status import Status
 from ..terrain import raising
 from ..terrain.dem import Dem
 from ..terrain.profile import Profile
-from ..terrain.survey import Survey
-from . import assessment
-from .assessment import AirSettings, Assessment
+from ..terrain.sections import Survey
 from .job import TerrainJob, joined
 
 _STRATIFICATIONS = np.array(["low", "high", None], object)

@@ -22,8 +22,8 @@ from ..tables.rows import Results, Rows
 from ..tables.status import Status
 from ..terrain.dem import Dem
 from ..terrain.profile import Profile
-from ..terrain.survey import READS as TERRAIN_READS
-from ..terrain.survey import Survey, TerrainSettings
+from ..terrain.sections import READS as TERRAIN_READS
+from ..terrain.sections import Survey, TerrainSettings
 from ..text import tr
 from .job import TerrainJob, joined
 

@@ -12,15 +12,16 @@ from ..errors import InputError
 from ..geo import wkb
 from ..geo.lines import Lines
 from ..physics.coefficients import height_per_k
+from ..refraction import day_curves
+from ..refraction.day_curves import DayCurve
 from ..surveying.sights import NAME_COLUMNS
 from ..tables.rows import Results, Rows
 from ..terrain.dem import Dem
 from ..terrain.profile import Profile
 from ..terrain.ray_lines import FRACTIONS, labels
 from ..text import tr
-from . import corrections, day_curves
+from . import corrections
 from .corrections import Corrections, Settings
-from .day_curves import DayCurve
 from .job import TerrainJob, joined
 
 SAMPLE_COLUMNS = ("distance", "ground", "ray", "clearance", "weight_a", "weight_b")

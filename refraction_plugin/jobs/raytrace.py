@@ -16,6 +16,8 @@ from ..physics import coefficients, ray, surface_layer
 from ..physics.atmosphere import ARCSECONDS
 from ..physics.ray import Chords
 from ..physics.surface_layer import SurfaceLayer
+from ..refraction import corrections as assessment
+from ..refraction.corrections import AirSettings, Assessment
 from ..surveying.sights import NAME_COLUMNS
 from ..tables.rows import Results, Rows, checked
 from ..tables.status import Status
@@ -23,10 +25,8 @@ from ..terrain import raising
 from ..terrain.dem import Dem
 from ..terrain.profile import FLOOR, Profile
 from ..terrain.ray_lines import FRACTIONS
-from ..terrain.survey import Survey
+from ..terrain.sections import Survey
 from ..text import tr
-from . import assessment
-from .assessment import AirSettings, Assessment
 from .job import TerrainJob, joined
 
 _OWN = ("refr_a", "refr_b", "k_a", "k_b", "dk", "corr_ab", "corr_ba", "corr_rec")

@@ -18,20 +18,21 @@ from ..geo.lines import Lines
 from ..monitor import Monitor
 from ..physics.atmosphere import ZERO_CELSIUS
 from ..quiet import Quiet
+from ..refraction import corrections as assessment
+from ..refraction.corrections import AirSettings
 from ..surveying.sights import Sights
 from ..sweep.canvas import Canvas, Window
 from ..sweep.circle import NEAR, Circle
 from ..sweep.station import Station
+from ..sweep.station_list import stations_of
 from ..sweep.targets import Constants, Found
 from ..tables.columns.planning import LINE_BANDS
 from ..tables.rows import Rows, Table, checked, header_key
 from ..tables.status import Status
 from ..terrain.dem import Dem
 from ..text import tr
-from . import assessment, corrections
-from .assessment import AirSettings
+from . import corrections
 from .job import TerrainJob, joined, typed_constants
-from .map_stations import stations_of
 
 _SWEEPING = 0.85
 """The share of a station's time that goes before its map is written."""

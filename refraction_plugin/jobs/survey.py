@@ -23,12 +23,13 @@ from ..quiet import Quiet
 from ..tables import cells, chain
 from ..tables.rows import Results, header_key
 from ..tables.status import Status
+from ..terrain import observed_lines
 from ..terrain.dem import Dem
 from ..text import listed, tr
-from . import adjust, corrections, instrument, sightlines, survey_terrain
+from . import adjust, corrections, instrument, sightlines
 
 if TYPE_CHECKING:
-    from ..network.survey import Adjusted
+    from ..network.heights import Adjusted
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -118,8 +119,8 @@ def run(inputs: Inputs, settings: Settings, monitor: Monitor, stage: Callable[[f
     stage(0.3)
     adjustment = _for_corrected_angles(lines, settings.adjustment, monitor)
     if adjustment.estimate in (Estimate.BEST, Estimate.C):
-        ground = survey_terrain.Ground(inputs.open_dem, first_heights if control else None)
-        lines = _with(lines, survey_terrain.columns(blobs, inputs.frame, lines, ground, settings.air, monitor))
+        ground = observed_lines.Ground(inputs.open_dem, first_heights if control else None)
+        lines = _with(lines, observed_lines.columns(blobs, inputs.frame, lines, ground, settings.air, monitor))
         adjustment = replace(adjustment, estimate=Estimate.BEST)
     elif inputs.open_dem:
         monitor.warn(tr("The DEM is not used, since c is not estimated."))

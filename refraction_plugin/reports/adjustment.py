@@ -8,8 +8,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..network.components import chance_range
+from ..network.heights import Adjusted
 from ..network.settings import Estimate
-from ..network.survey import Adjusted
 from ..network.verdicts import COMPONENT_TITLES
 from ..tables import chain
 from ..text import tr

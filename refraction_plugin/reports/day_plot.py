@@ -6,7 +6,7 @@ import numpy as np
 
 from ..air.day import HOURS
 from ..arrays import Array
-from ..jobs.day_curves import DayCurve
+from ..refraction.day_curves import DayCurve
 from ..text import tr
 from .panel import BELOW, TITLE, Drawing, Panel, padded
 

@@ -17,7 +17,7 @@ from ..tables.status import Status
 from ..terrain import raising
 from ..terrain.profile import FLOOR, Ends, Profile, normal_sag
 from ..terrain.sampler import Samples, Track
-from ..terrain.survey import TerrainSettings
+from ..terrain.sections import TerrainSettings
 from ..terrain.tiles import Tiles
 from . import sums
 from .fan import HIGHEST, Fan

@@ -6,17 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..air import gradient
-from ..air.estimates import Site
 from ..arrays import Array
 from ..geo.frame import Frame
+from ..jobs import corrections
 from ..monitor import Monitor
 from ..surveying.sights import Sights
 from ..surveying.stations import Readings
 from ..tables import times
 from ..tables.rows import Results, checked
 from ..text import tr
-from . import corrections
+from . import gradient
+from .estimates import Site
 
 
 def columns(

@@ -11,10 +11,10 @@ from ..air.day import Clock
 from ..air.estimates import Site
 from ..arrays import Array
 from ..geo.lines import Lines
+from ..jobs.corrections import Corrections, Settings
 from ..physics import uncertainty
 from ..physics.uncertainty import Sensitivity
 from ..tables.rows import Results, Rows
-from .corrections import Corrections, Settings
 
 _NEARLY_AS_GOOD = 1.25
 """An hour is among the best while its risk is at most this many times the least."""

@@ -10,15 +10,15 @@ from ..arrays import Array, first_known
 from ..errors import InputError
 from ..geo.lines import Lines
 from ..monitor import Monitor
-from ..sweep.fan import HIGHEST
-from ..sweep.plane import Plane
-from ..sweep.station import Station
+from ..refraction.corrections import AirSettings, Assessment
 from ..tables.rows import Rows
 from ..tables.status import Status
 from ..terrain.dem import Dem
-from ..terrain.survey import FAR_FROM_DEM, Survey
+from ..terrain.sections import FAR_FROM_DEM, Survey
 from ..text import tr
-from .assessment import AirSettings, Assessment
+from .fan import HIGHEST
+from .plane import Plane
+from .station import Station
 
 _MOST_LOGGED = 20
 

@@ -22,8 +22,8 @@ from ..tables.rows import Results, Rows, checked
 from ..tables.status import Status
 from ..terrain.profile import FLOOR, Profile, fade
 from ..terrain.sampler import END_ZONE
-from ..terrain.survey import READS as TERRAIN_READS
-from ..terrain.survey import Survey, TerrainSettings
+from ..terrain.sections import READS as TERRAIN_READS
+from ..terrain.sections import Survey, TerrainSettings
 
 READS = (*TERRAIN_READS, *gradient.READS, "obs_status")
 

@@ -9,16 +9,17 @@ from typing import Callable
 
 import numpy as np
 
+from ..air import prior
 from ..arrays import Array, first_known, unknown
 from ..errors import InputError
 from ..geo.frame import Frame
+from ..jobs import corrections
 from ..monitor import Monitor
 from ..quiet import Quiet
 from ..tables.rows import SEPARATOR, Results
 from ..tables.status import Status
-from ..terrain.dem import Dem
 from ..text import tr
-from . import corrections, survey_weather
+from .dem import Dem
 
 _FREE_OF_C = (
     *("ray_len", "ray_az", "clr_min", "clr_mean", "dem_off_a", "dem_off_b", "he_a", "he_b"),
@@ -57,7 +58,7 @@ def columns(
         log.warn(tr("The time, the weather and c are not used: they act through the terrain, which needs a DEM."))
     if not terrain:
         return {}
-    return {**terrain, **survey_weather.columns(blobs, frame, lines, np.isfinite(terrain["k_a_per_c"]), settings, log)}
+    return {**terrain, **prior.columns(blobs, frame, lines, np.isfinite(terrain["k_a_per_c"]), settings, log)}
 
 
 def _require_places(blobs: Sequence[bytes], frame: Frame) -> None:
