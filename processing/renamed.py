@@ -1,6 +1,6 @@
 """Members of enums that QGIS has moved since 3.22."""
 
-from qgis.core import Qgis, QgsMapLayerProxyModel, QgsPalLayerSettings, QgsSnappingConfig
+from qgis.core import Qgis, QgsMapLayerProxyModel, QgsPalLayerSettings, QgsRaster, QgsSnappingConfig
 
 if Qgis.QGIS_VERSION_INT >= 32600:
     ALONG_THE_LINE = Qgis.LabelPlacement.Line
@@ -15,3 +15,7 @@ if Qgis.QGIS_VERSION_INT >= 33400:
 else:
     RASTER_LAYERS = QgsMapLayerProxyModel.Filter.RasterLayer
     LINE_LAYERS = QgsMapLayerProxyModel.Filter.LineLayer
+
+_Colour = Qgis.RasterColorInterpretation if Qgis.QGIS_VERSION_INT >= 33000 else QgsRaster.ColorInterpretation
+ALPHA_BAND = _Colour.AlphaBand
+COLOUR_BANDS = (_Colour.RedBand, _Colour.GreenBand, _Colour.BlueBand, _Colour.AlphaBand, _Colour.PaletteIndex)

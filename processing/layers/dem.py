@@ -4,19 +4,28 @@ from __future__ import annotations
 
 import math
 import os
+import re
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from typing import NamedTuple
 
 from osgeo import gdal
-from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsRasterDataProvider
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsMapLayer,
+    QgsRasterDataProvider,
+    QgsRasterLayer,
+)
 
 from ...refraction_plugin.errors import InputError
 from ...refraction_plugin.monitor import Monitor
 from ...refraction_plugin.terrain import units
 from ...refraction_plugin.terrain.dem import Dem
-from ...refraction_plugin.terrain.raster import Raster, no_such_band, not_heights
+from ...refraction_plugin.terrain.raster import Raster, is_map_band, no_such_band, not_heights, refuse_map
 from ...refraction_plugin.text import tr
+from ..renamed import COLOUR_BANDS
 from ..run import Run
 from . import crs
 from .gdal_calls import opened
@@ -26,7 +35,8 @@ from .provider_raster import ProviderRaster
 READER_VARIABLE = "REFRACTION_DEM_READER"
 """Set this environment variable to ``qgis`` to leave rasterio unused."""
 
-_COLOURS = ("red", "green", "blue", "alpha", "palette")
+_OTHER_PRODUCTS = re.compile(r"hill.?shad|shaded|slope|aspect", re.IGNORECASE)
+"""Names that QGIS's and GDAL's tools give to what they derive from a DEM, and do not mark otherwise."""
 
 
 class DemChoice(NamedTuple):
@@ -35,6 +45,20 @@ class DemChoice(NamedTuple):
     layer: Input
     band: int
     z_factor: float
+
+
+def plausible(layer: QgsMapLayer | None) -> bool:
+    """Tell whether a layer may be taken for the DEM unasked: no station map, picture, hillshade or web service."""
+    if not isinstance(layer, QgsRasterLayer) or not layer.isValid() or layer.providerType() != "gdal":
+        return False
+    provider = layer.dataProvider()
+    return not (
+        provider.bandCount() < 1
+        or _is_imagery(provider, 1)
+        or _holds_bytes(provider, 1)
+        or _OTHER_PRODUCTS.search(layer.name())
+        or is_map_band(_description(provider, 1))
+    )
 
 
 @contextmanager
@@ -90,19 +114,37 @@ def _stored_vertical_unit(provider: QgsRasterDataProvider) -> float | None:
     return None
 
 
+def _is_imagery(provider: QgsRasterDataProvider, band: int) -> bool:
+    types = [provider.sourceDataType(number + 1) for number in range(provider.bandCount())]
+    return (
+        types[band - 1] in (Qgis.DataType.ARGB32, Qgis.DataType.ARGB32_Premultiplied)
+        or provider.colorInterpretation(band) in COLOUR_BANDS
+        or types.count(Qgis.DataType.Byte) >= 3
+    )
+
+
+def _holds_bytes(provider: QgsRasterDataProvider, band: int) -> bool:
+    return provider.sourceDataType(band) == Qgis.DataType.Byte and provider.bandScale(band) == 1
+
+
+def _description(provider: QgsRasterDataProvider, band: int) -> str:
+    """Ask the file: QGIS's name of a band is translated, and differs between versions."""
+    if provider.name() == "gdal":
+        with opened(provider.dataSourceUri(), gdal.OF_RASTER) as dataset:
+            if dataset is not None and band <= dataset.RasterCount:
+                return dataset.GetRasterBand(band).GetDescription()
+    return ""
+
+
 def _check(provider: QgsRasterDataProvider, name: str, band: int, monitor: Monitor) -> None:
     if not 1 <= band <= provider.bandCount():
         raise no_such_band(name, band, provider.bandCount())
-    types = [provider.sourceDataType(number + 1) for number in range(provider.bandCount())]
-    if (
-        types[band - 1] in (Qgis.DataType.ARGB32, Qgis.DataType.ARGB32_Premultiplied)
-        or provider.colorInterpretationName(band).lower() in _COLOURS
-        or types.count(Qgis.DataType.Byte) >= 3
-    ):
+    if _is_imagery(provider, band):
         raise not_heights(name)
+    refuse_map(name, _description(provider, band))
     if provider.xSize() <= 0 or provider.ySize() <= 0:
         raise InputError(tr("The DEM {name} has no fixed cells. Export it as a GeoTIFF.").format(name=name))
-    if types[band - 1] == Qgis.DataType.Byte and provider.bandScale(band) == 1:
+    if _holds_bytes(provider, band):
         monitor.warn(tr("The DEM holds only whole numbers from 0 to 255. Is it a hillshade or a photo?"))
 
 
@@ -115,13 +157,11 @@ def _raster(provider: QgsRasterDataProvider, name: str, band: int, monitor: Moni
     is_file = provider.name() == "gdal" and os.path.isfile(provider.dataSourceUri())
     tag_applies = provider.useSourceNoDataValue(band) or not provider.sourceHasNoDataValue(band)
     if is_file and tag_applies and os.environ.get(READER_VARIABLE) != "qgis":
-        try:
+        # rasterio may be missing or built for another numpy, or its GDAL may lack the format that QGIS has opened.
+        with suppress(Exception):
             from ...refraction_plugin.terrain.rasterio_raster import RasterioRaster
 
             raster = RasterioRaster(provider.dataSourceUri(), band, voids)
-        except (ImportError, InputError):
-            pass  # rasterio is missing, or its GDAL lacks the format: QGIS has opened the file already.
-        else:
             # QGIS makes up cells for a file that is placed by control points alone.
             if raster.georeferenced:
                 monitor.info(tr("The DEM is read with rasterio."))

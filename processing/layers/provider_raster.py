@@ -13,6 +13,7 @@ from ...refraction_plugin.arrays import Array
 from ...refraction_plugin.terrain.mosaic import Mosaic
 from ...refraction_plugin.terrain.raster import Raster
 from ...refraction_plugin.text import tr
+from ..renamed import ALPHA_BAND
 from .gdal_calls import gdal_failures, opened
 
 _KINDS = {Qgis.DataType.Int16: "i2", Qgis.DataType.Float32: "f4", Qgis.DataType.Float64: "f8"}
@@ -38,7 +39,7 @@ class ProviderRaster(Raster):
         self.geotransform = geotransform or (self._corner[0], self._cell[0], 0, self._corner[1], 0, -self._cell[1])
         self.scale, self.offset = self._provider.bandScale(band), self._provider.bandOffset(band)
         bands = range(1, self._provider.bandCount() + 1)
-        self._alphas = [at for at in bands if self._provider.colorInterpretationName(at).lower() == "alpha"]
+        self._alphas = [at for at in bands if self._provider.colorInterpretation(at) == ALPHA_BAND]
         for alpha in self._alphas:
             self._provider.setUseSourceNoDataValue(alpha, False)
 

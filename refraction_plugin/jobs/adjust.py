@@ -29,7 +29,7 @@ def run(sights: Sights, fixed: Sheet | None, settings: Settings) -> Adjusted:
     """Adjust to the control heights in ``fixed``, or free without them."""
     try:
         import scipy.sparse  # noqa: F401
-    except ImportError as error:
+    except Exception as error:  # a scipy that was built for another numpy raises ValueError
         text = tr("The adjustment needs scipy, which this QGIS lacks ({cause}). Install it for QGIS's Python.")
         raise InputError(text.format(cause=error)) from error
     from ..network.heights import adjust
