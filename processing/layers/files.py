@@ -111,6 +111,15 @@ def of_layer(layer: QgsMapLayer) -> Place:
     return place
 
 
+def table_in(dataset: Any, place: Place) -> Any:
+    """Return GDAL's layer for a place in a dataset, or None."""
+    if dataset is None:
+        return None
+    if place.layer and (place.suffix in DATABASE_SUFFIXES or dataset.GetLayerCount() > 1):
+        return dataset.GetLayerByName(place.layer)
+    return dataset.GetLayer()
+
+
 def is_query(layer: QgsVectorLayer) -> bool:
     """Tell whether a layer is a whole SQL query, which may read any table of its file."""
     return layer.subsetString().lstrip().lower().startswith(("select", "with"))

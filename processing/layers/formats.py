@@ -72,6 +72,13 @@ class Cells:
                 value = feature[at]
                 if isinstance(value, str) and (changed := self._text(value)) != value:
                     feature[at] = changed
+        for at in set(others).difference(texts) if times.SHIFTS_SKIPPED_HOURS else ():
+            if any(isinstance(feature[at], str) for feature in features):
+                text = tr(
+                    "“{name}” has a time in the hour that this computer's clock skips for summer time. The results "
+                    "are for that time, but QGIS writes it an hour later. Keep the times as ISO text instead."
+                )
+                self._monitor.warn(text.format(name=fields.at(at).name()))
         untold = set(others).difference(texts, self._told)
         for at in untold if self._drops_zones else ():
             if any(times.has_zone(feature[at]) for feature in features):

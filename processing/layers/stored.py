@@ -10,18 +10,10 @@ from osgeo import gdal
 
 from ...refraction_plugin.errors import Cancelled
 from ...refraction_plugin.monitor import Monitor
-from .files import DATABASE_SUFFIXES, Place
+from .files import Place, table_in
 from .gdal_calls import gdal_failures, opened
 
 _WRITE_ONLY = (".sql",)
-
-
-def _layer(dataset: Any, place: Place) -> Any:
-    if dataset is None:
-        return None
-    if place.layer and (place.suffix in DATABASE_SUFFIXES or dataset.GetLayerCount() > 1):
-        return dataset.GetLayerByName(place.layer)
-    return dataset.GetLayer()
 
 
 def feature_count(place: Place) -> int | None:
@@ -29,7 +21,7 @@ def feature_count(place: Place) -> int | None:
     if place.suffix in _WRITE_ONLY and os.path.isfile(place.path):
         return None
     with opened(place.path, gdal.OF_VECTOR) as dataset:
-        layer = _layer(dataset, place)
+        layer = table_in(dataset, place)
         if layer is not None:
             return layer.GetFeatureCount()
     return 0
@@ -41,7 +33,7 @@ def add_spatial_index(place: Place, monitor: Monitor) -> bool:
     Left to itself, GDAL does this while it closes the file, for many seconds and deaf to a cancel.
     """
     with opened(place.path, gdal.OF_VECTOR | gdal.OF_UPDATE) as dataset, ThreadPoolExecutor(1) as helper:
-        layer = _layer(dataset, place)
+        layer = table_in(dataset, place)
         if layer is None:
             return False
         table, column = (name.replace("'", "''") for name in (layer.GetName(), layer.GetGeometryColumn()))
