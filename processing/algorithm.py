@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from html import escape
@@ -24,9 +25,9 @@ from ..refraction_plugin.jobs.job import Job
 from ..refraction_plugin.tables import chain
 from ..refraction_plugin.tables.columns import COLUMNS
 from ..refraction_plugin.tables.status import Status
-from ..refraction_plugin.text import tr, translatable
+from ..refraction_plugin.text import naming_options, tr, translatable
 from . import desktop
-from .layers import files
+from .layers import files, provenance
 from .layers.inputs import open_inputs, refuse_tile_lists, with_stand_ins
 from .run import Run
 
@@ -73,6 +74,35 @@ HORIZONTAL = Group("horizontal", 3, translatable("Azimuths and distances"), "net
 MODELS = Group("models", 4, translatable("Ready models"), "network.svg", ("plan", "fieldbook"))
 
 
+@dataclass(frozen=True)
+class Counted:
+    """What an algorithm counts by status: the log's last line for one and for many, and the titles of the counts."""
+
+    one: str
+    many: str
+    title: str
+    title_by_status: str
+    may_be_observed: bool
+
+
+LINES = Counted(
+    translatable("{total} line: {summary}"),
+    translatable("{total} lines: {summary}"),
+    translatable("Number of lines"),
+    translatable("Number of lines with status {status}"),
+    may_be_observed=True,
+)
+CELLS = Counted(
+    translatable("{total} cell: {summary}"),
+    translatable("{total} cells: {summary}"),
+    translatable("Number of cells"),
+    translatable("Number of cells with status {status}"),
+    may_be_observed=False,
+)
+
+_EXPLANATION, _UNIT = re.compile(r"([:,] | [(\[]).*"), re.compile(r" \[.*\]$")
+
+
 class Algorithm(QgsProcessingAlgorithm):
     """A subclass fills in the class attributes, :meth:`parameters` and :meth:`execute`."""
 
@@ -89,6 +119,7 @@ class Algorithm(QgsProcessingAlgorithm):
     """The parameters that are read as sheets."""
     COUNTS: ClassVar[dict[str, str]] = {}
     """Numeric outputs beside the counts by status, with their titles."""
+    COUNTED: ClassVar[Counted] = LINES
 
     def parameters(self) -> Iterable[QgsProcessingParameterDefinition]:
         """Return the parameters in the dialog's order."""
@@ -101,6 +132,15 @@ class Algorithm(QgsProcessingAlgorithm):
     def reads(self) -> list[str]:
         """Return the input columns that it looks for, without the statuses and notes that it passes on."""
         return [name for name in self.JOB.reads if name not in chain.READS] if self.JOB else []
+
+    def option(self, name: str) -> str:
+        """Return what messages call a parameter: the title of its box where there is a window, else its name."""
+        definition = self.parameterDefinition(name)
+        if definition is None or not desktop.has_window():
+            return name
+        short = _EXPLANATION.sub("", definition.description())
+        alike = [other for other in self.parameterDefinitions() if _EXPLANATION.sub("", other.description()) == short]
+        return f"“{short if len(alike) == 1 else _UNIT.sub('', definition.description())}”"
 
     def name(self) -> str:
         return self.NAME
@@ -144,9 +184,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         for parameter in self.parameters():
             self.addParameter(parameter)
-        self.addOutput(QgsProcessingOutputNumber("COUNT", tr("Number of lines")))
+        self.addOutput(QgsProcessingOutputNumber("COUNT", tr(self.COUNTED.title)))
         for status in Status:
-            title = tr("Number of lines with status {status}").format(status=status.label)
+            title = tr(self.COUNTED.title_by_status).format(status=status.label)
             self.addOutput(QgsProcessingOutputNumber(f"COUNT_{status.name}", title))
         for name, title in self.COUNTS.items():
             self.addOutput(QgsProcessingOutputNumber(name, tr(title)))
@@ -155,10 +195,11 @@ class Algorithm(QgsProcessingAlgorithm):
         try:
             refuse_tile_lists(self, parameters)
             accepted, message = super().checkParameterValues(with_stand_ins(parameters, self.TABLES, context), context)
-            if accepted:
-                Run(self, parameters, context, QgsProcessingFeedback(), {}).check_constants()
-            else:
-                self._refuse_raw_files(parameters, context)
+            with naming_options(self.option):
+                if accepted:
+                    Run(self, parameters, context, QgsProcessingFeedback(), {}).check_constants()
+                else:
+                    self._refuse_raw_files(parameters, context)
         except InputError as error:
             return False, str(error)
         return accepted, message
@@ -185,15 +226,21 @@ class Algorithm(QgsProcessingAlgorithm):
             inputs = open_inputs(self, parameters, context)
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback(), inputs)
         try:
-            refuse_tile_lists(self, parameters)
-            run.check_constants()
-            run.check_destinations()
-            self.execute(run)
-            return run.finish()
+            with naming_options(self.option):
+                refuse_tile_lists(self, parameters)
+                run.check_constants()
+                run.check_destinations()
+                self.execute(run)
+                return run.finish()
         except InputError as error:
             raise QgsProcessingException(str(error)) from None
         except Cancelled:
             run.monitor.warn(tr("Cancelled. Any output is incomplete."))
             return {}
         finally:
-            desktop.warn(tr(self.TITLE), run.monitor.shown_warnings)
+            self._written = run.written
+            desktop.warn(tr(self.TITLE), run.monitor.needing_attention)
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        provenance.refresh(context.project(), self.__dict__.pop("_written", {}))
+        return {}

@@ -29,6 +29,11 @@ def attach(window: Window | None) -> None:
     _window = window
 
 
+def has_window() -> bool:
+    """Tell whether the user sees dialogs, and not parameters' names."""
+    return _window is not None
+
+
 def warn(title: str, texts: Sequence[str]) -> None:
     """Bring a run's warnings to the screen, if there is one."""
     window = _window

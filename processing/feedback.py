@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from contextvars import ContextVar
+
 from qgis.core import QgsProcessingFeedback
 
 from ..refraction_plugin.errors import Cancelled
 from ..refraction_plugin.monitor import Monitor
+
+in_ready_model = ContextVar("in_ready_model", default=False)
+"""Whether this thread runs one of the plugin's models, whose steps settle each other's advice."""
 
 
 class FeedbackMonitor(Monitor):
@@ -15,8 +20,14 @@ class FeedbackMonitor(Monitor):
         super().__init__()
         self._feedback = feedback
         self._start = self._end = 0.0
-        self.shown_warnings: list[str] = []
-        """The warnings, and a summary that was shown as one."""
+        self._shown_warnings: list[str] = []
+        self.settled_later = in_ready_model.get()
+        """Whether a step is to follow that settles what this one advises."""
+
+    @property
+    def needing_attention(self) -> list[str]:
+        """The warnings for the message bar, with a summary that was shown as one."""
+        return [text for text in self._shown_warnings if not (self.settled_later and text in self.advice)]
 
     def stage(self, share: float) -> None:
         """Begin the next stage, which takes this share of the whole run."""
@@ -25,7 +36,7 @@ class FeedbackMonitor(Monitor):
 
     def show(self, text: str, warning: bool) -> None:
         if warning:
-            self.shown_warnings.append(text)
+            self._shown_warnings.append(text)
         (self._feedback.pushWarning if warning else self._feedback.pushInfo)(text)
 
     def check(self) -> None:

@@ -8,14 +8,19 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback, QgsProcessingModelAlgorithm
 
 from ..refraction_plugin.errors import InputError
+from ..refraction_plugin.provenance import Provenance
 from ..refraction_plugin.text import tr, translatable
 from . import desktop
 from .algorithm import MODELS
-from .layers.destinations import refuse_overwriting
+from .feedback import in_ready_model
+from .layers import provenance
+from .layers.destinations import of_sink, refuse_overwriting
+from .layers.files import Place
 from .layers.inputs import open_inputs, places_read, refuse_tile_lists, with_stand_ins
 from .styles import Graded, style_on_load
 
 FOLDER = Path(__file__).parent / "models"
+_RANKED = "rank:Ranked lines"
 TITLES = {
     "fieldbook": translatable("Field book to adjusted heights"),
     "plan": translatable("Plan a network: rank the clear lines by refraction risk"),
@@ -28,6 +33,8 @@ class Model(QgsProcessingModelAlgorithm):
     def __init__(self, key: str) -> None:
         super().__init__()
         self._key = key
+        self._record: Provenance | None = None
+        self._written: dict[Place, Provenance | None] = {}
         self.fromFile(str(FOLDER / f"{key}.model3"))
 
     def name(self) -> str:
@@ -71,10 +78,33 @@ class Model(QgsProcessingModelAlgorithm):
         """Each step knows only its own inputs, and the last may be one of QGIS's, which checks nothing."""
         refuse_overwriting(self, parameters, context, places_read(open_inputs(self, parameters, context)))
 
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> dict[str, Any]:
+        token = in_ready_model.set(True)
+        try:
+            results = super().processAlgorithm(parameters, context, feedback)
+        finally:
+            in_ready_model.reset(token)
+        if self._key == "plan" and results.get(_RANKED):
+            self._record_ranking(parameters.get(_RANKED), results, context)
+        return results
+
+    def _record_ranking(self, value: Any, results: dict[str, Any], context: QgsProcessingContext) -> None:
+        """Hand the record past the last two steps, which are QGIS's own and drop it."""
+        destination, temporary = of_sink(value, context), context.temporaryLayerStore()
+        made = provenance.read(temporary.mapLayer(results["CHILD_RESULTS"]["terrain"]["OUTPUT"]))
+        self._record = None if destination.appends else Provenance(self._key).after([made])
+        self._written = {destination.place: self._record}
+        provenance.store(destination.place, self._record)
+        if (layer := temporary.mapLayer(results[_RANKED])) is not None:
+            provenance.stamp(layer, self._record)
+
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         # The ranking ends with one of QGIS's own algorithms, which knows nothing of our styles.
         if self._key == "plan":
             for layer_id, details in context.layersToLoadOnCompletion().items():
                 if details.postProcessor() is None and details.outputName == "OUTPUT":
-                    style_on_load(context, layer_id, Graded("rec_sd", (0.005, 0.015, 0.04)))
+                    style_on_load(context, layer_id, Graded("rec_sd", (0.005, 0.015, 0.04)), self._record)
+            provenance.refresh(context.project(), self._written)
         return {}

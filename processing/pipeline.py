@@ -40,7 +40,7 @@ def annotate(
         share = batch.sights.rows.count / source.total
         run.monitor.stage(_COMPUTING * share)
         results = compute(batch)
-        run.statuses.update(results["ray_status"].tolist())
+        run.count(results["ray_status"], batch.table)
         kept = [at for at, name in enumerate(fields.names()) if header_key(name) not in results]
         if sink is None:
             replaced = [name for name in fields.names() if header_key(name) in results]

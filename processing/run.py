@@ -3,33 +3,48 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections import Counter
+from functools import cached_property
 from typing import Any, TypeVar
 
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameters,
     QgsProperty,
 )
 
+from ..refraction_plugin.arrays import Array
 from ..refraction_plugin.errors import InputError
+from ..refraction_plugin.provenance import OVERRIDE, Provenance, Value, public_source
+from ..refraction_plugin.tables import cells
 from ..refraction_plugin.tables.columns import COLUMNS
+from ..refraction_plugin.tables.rows import Table, header_key
 from ..refraction_plugin.tables.status import Status
-from ..refraction_plugin.text import tr
+from ..refraction_plugin.text import counted, option, tr, translatable
 from .feedback import FeedbackMonitor
 from .layers import files
 from .layers.destinations import refuse_overwriting
 from .layers.features import Features
+from .layers.files import Place
 from .layers.inputs import Input, places_read
 from .parameters import column_of
 
 Settings = TypeVar("Settings")
 
+_CARRIED = ("INPUT", "OBSERVATIONS")
+"""The inputs whose rows go on into the outputs, and their record with them."""
+_OBSERVED, _LEVELLED = ("zenith", "slope_dist", "vert_dist", "mark_dh"), ("dh_known",)
+
 
 class Run:
     """Holds all state of a run, so that none sits on the algorithm."""
+
+    TELLING = (*_OBSERVED, *_LEVELLED)
+    """The columns that :meth:`count` looks at."""
 
     def __init__(
         self,
@@ -44,6 +59,9 @@ class Run:
         self.monitor = FeedbackMonitor(feedback)
         self.outputs: dict[str, Any] = {}
         self.statuses: Counter[str] = Counter()
+        self.written: dict[Place, Provenance | None] = {}
+        """The layers that are finished, with their records."""
+        self._blocked_plans = 0
 
     def given(self, name: str) -> bool:
         """Tell whether a parameter has a value, its default included."""
@@ -89,25 +107,69 @@ class Run:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
         return source
 
+    @cached_property
+    def provenance(self) -> Provenance:
+        """The record of this run, after those of the steps that made its rows."""
+        values = {}
+        for definition in self.algorithm.parameterDefinitions():
+            name, override = definition.name(), self.override(definition.name())
+            if override is not None:
+                values[name + OVERRIDE] = override.asExpression()
+            elif not definition.isDestination() and (value := self._recorded(definition)) not in (None, ""):
+                values[name] = value
+        earlier = (self.inputs[name].made for name in _CARRIED if name in self.inputs)
+        return Provenance(self.algorithm.name(), values).after(earlier)
+
+    def _recorded(self, definition: QgsProcessingParameterDefinition) -> Value | None:
+        name = definition.name()
+        if name in self.inputs:
+            return self.inputs[name].origin
+        if isinstance(self.parameters.get(name), list):
+            return "; ".join(public_source(item) for item in self.parameters[name] if isinstance(item, str))
+        value = self.value(name)
+        if isinstance(value, float):
+            return value if math.isfinite(value) else None
+        return value if isinstance(value, (str, int)) else None
+
     def check_constants(self) -> None:
         """Stop at an implausible constant, before any feature is read."""
         for definition in self.algorithm.parameterDefinitions():
             name = column_of(definition)
             value = self.value(definition.name()) if name else None
             if name and value is not None and not COLUMNS[name].accepts(value):
-                problem = COLUMNS[name].complaint(value, definition.name())
-                raise InputError(f"{definition.description()}: {problem}.")
+                raise InputError(f"{COLUMNS[name].complaint(value, option(definition.name()))}.")
 
     def check_destinations(self) -> None:
         """Stop if an output would overwrite an input, or another output."""
         refuse_overwriting(self.algorithm, self.parameters, self.context, places_read(self.inputs))
 
+    def count(self, statuses: Array, table: Table) -> None:
+        """Count rows of the input. Their ``table`` tells those that were observed from those that are only planned."""
+        self.statuses.update(statuses.tolist())
+        blocked = (statuses == Status.BLOCKED.label).nonzero()[0].tolist()
+        observed = [column for name, column in table.items() if header_key(name) in _OBSERVED]
+        self._blocked_plans += sum(all(cells.is_empty(column[row]) for column in observed) for row in blocked)
+        levelled = (column for name, column in table.items() if header_key(name) in _LEVELLED)
+        if observed and not all(cells.is_empty(cell) for column in levelled for cell in column):
+            self.monitor.settled_later = True  # such lines are there to measure c
+
     def finish(self) -> dict[str, Any]:
-        """End the log with the counts by status, and return all outputs."""
+        """End the log with the counts by status, and return all outputs.
+
+        It is a warning if something needs attention: no input, a bad row, a gap in the DEM, or an observed line that
+        the DEM blocks. That a planned line is blocked, or that any grazes the ground, is an answer like any other.
+        """
         counts = {status: self.statuses[status.label] for status in Status}
-        total = sum(counts.values())
+        total, things = sum(counts.values()), self.algorithm.COUNTED
+        contradicted = counts[Status.BLOCKED] - self._blocked_plans if things.may_be_observed else 0
+        if contradicted and {"INPUT", "DEM"} <= self.inputs.keys():
+            one = translatable("The DEM blocks {count} line that was observed.")
+            many = translatable("The DEM blocks {count} lines that were observed.")
+            advice = tr("Check the positions and heights, or use a DEM of the bare ground.")
+            self.monitor.warn(f"{counted(contradicted, one, many).format(count=contradicted)} {advice}")
         summary = ", ".join(f"{count} {status.label}" for status, count in counts.items() if count)
-        text = tr("{total} lines: {summary}").format(total=total, summary=summary or tr("the input is empty"))
-        self.monitor.show(text, warning=counts[Status.OK] < total or not total)
+        text = counted(total, things.one, things.many).format(total=total, summary=summary or tr("the input is empty"))
+        failed = any(count for status, count in counts.items() if status > Status.BLOCKED)
+        self.monitor.show(text, warning=bool(failed or contradicted or not total))
         self.monitor.complete()
         return {**self.outputs, "COUNT": total, **{f"COUNT_{s.name}": count for s, count in counts.items()}}

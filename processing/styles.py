@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Callable
 
 from qgis.core import (
+    QgsFeatureRequest,
     QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
     QgsMapLayer,
@@ -23,10 +24,13 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ..refraction_plugin.physics.verdict import LABELS, Verdict
+from ..refraction_plugin.provenance import Provenance
 from ..refraction_plugin.tables.columns import COLUMNS
 from ..refraction_plugin.text import tr, translatable
 from . import table_view
-from .symbols import arrow, label_lines, label_points
+from .layers.lasting import crs_of
+from .layers.provenance import stamp
+from .symbols import arrow, label_lines, label_points, underlay
 
 Style = Callable[[QgsVectorLayer], None]
 Rule = tuple[str, str, QgsSymbol]
@@ -144,9 +148,18 @@ def _bad() -> Rule:
     return _status("bad_value", "bad_geometry"), tr(words), arrow(colour, 0.6, dashes)
 
 
+def _is_used(layer: QgsVectorLayer, expression: str) -> bool:
+    """Tell whether a class belongs in the legend. On a layer that is yet to be filled, all do."""
+    request = QgsFeatureRequest().setFilterExpression(expression).setLimit(1).setNoAttributes()
+    request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
+    return not layer.featureCount() or next(layer.getFeatures(request), None) is not None
+
+
 def _apply(layer: QgsVectorLayer, rules: list[Rule]) -> None:
-    root = QgsRuleBasedRenderer.Rule(None)
-    for expression, label, symbol in rules:
+    used = [rule for rule in rules if _is_used(layer, rule[0])]
+    # The root is in no legend. Its symbol lies under the others, and shows a feature that comes later in another class.
+    root = QgsRuleBasedRenderer.Rule(underlay(layer.geometryType()) if len(used) < len(rules) else None)
+    for expression, label, symbol in used:
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label))
     layer.setRenderer(QgsRuleBasedRenderer(root))
     if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
@@ -183,6 +196,7 @@ def samples(layer: QgsVectorLayer) -> None:
             low, high, QgsMarkerSymbol.createSimple({"color": colour, "outline_style": "no", "size": "1.2"}), label
         )
         for low, high, colour, label in classes
+        if _is_used(layer, f'"clearance" >= {low} AND "clearance" <= {high}')
     ]
     layer.setRenderer(QgsGraduatedSymbolRenderer("clearance", ranges))
 
@@ -199,14 +213,16 @@ def present(layer: QgsVectorLayer, style: Style | None) -> None:
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style | None) -> None:
+    def __init__(self, style: Style | None, record: Provenance | None) -> None:
         super().__init__()
-        self._style = style
+        self._style, self._record = style, record
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         if isinstance(layer, QgsVectorLayer):
+            crs_of(layer)  # a file may have got a dead one from the cache
+            stamp(layer, self._record)
             present(layer, self._style)
 
 
@@ -214,8 +230,8 @@ _alive: list[_PostProcessor] = []
 """QGIS replaces a post-processor by its base class once Python drops it, so they are held here."""
 
 
-def style_on_load(context: QgsProcessingContext, layer_id: str, style: Style | None) -> None:
-    """Have a layer presented, if the user asked to load it."""
+def style_on_load(context: QgsProcessingContext, layer_id: str, style: Style | None, record: Provenance | None) -> None:
+    """Have a layer presented, if the user asked to load it. It gets the record, which its format may not hold."""
     if context.willLoadLayerOnCompletion(layer_id):
-        _alive.append(_PostProcessor(style))
+        _alive.append(_PostProcessor(style, record))
         context.layerToLoadOnCompletionDetails(layer_id).setPostProcessor(_alive[-1])

@@ -9,10 +9,13 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsSimpleLineSymbolLayer,
+    QgsSymbol,
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
 )
+from qgis.PyQt.QtGui import QColor
 
 from .renamed import ALONG_THE_LINE
 
@@ -36,6 +39,15 @@ def arrow(colour: str, width: float, dashes: str = "solid") -> QgsLineSymbol:
     for part in (line, head):
         part.setRenderingPass(1)  # above all casings
         symbol.appendSymbolLayer(part)
+    return symbol
+
+
+def underlay(geometry: QgsWkbTypes.GeometryType) -> QgsSymbol:
+    """A grey symbol that is thin enough for any arrow or marker to hide it."""
+    if geometry == QgsWkbTypes.GeometryType.LineGeometry:
+        return QgsLineSymbol.createSimple({"color": "#777777", "width": "0.3", "offset": "0.4", "capstyle": "flat"})
+    symbol = QgsSymbol.defaultSymbol(geometry)
+    symbol.setColor(QColor("#777777"))
     return symbol
 
 

@@ -32,10 +32,10 @@ _MARKUP = {ord(sign): f"\\u{ord(sign):04x}" for sign in "<>&\x85\u2028\u2029"}
 _SECRETS = (
     r"(?<=://)[^/\s]*@",  # an address's user and password
     r"(?<=^OCI:)[^@]*|(?<=^georaster:)[^@]*|(?<=^ODBC:)[^@]*",
-    r"\?.*",  # an address's query, where any name may hold a key
     r"""[\w.:-]*(?:pass|pwd|user|auth|token|key|secret|header|cookie)[\w.:-]*\s*=\s*"""
     r"""(?:'(?:[^'\\]|\\.)*'|"[^"]*"|\{[^}]*\}|\S*)""",
     r"<UserPwd>.*</UserPwd>",
+    r"\?.*",  # an address's query, where any name may hold a key
 )
 
 
@@ -69,8 +69,8 @@ class Provenance:
 
     def after(self, inputs: Iterable[Provenance | None]) -> Provenance:
         """Return this step as the one that follows those which made its inputs."""
-        steps = {step.text(): step for record in inputs if record for step in record.steps}
-        return Provenance(self.algorithm, self.values, self.version, tuple(steps.values()))
+        steps = tuple(step for record in inputs if record for step in record.steps)
+        return Provenance(self.algorithm, self.values, self.version, steps)
 
     def text(self) -> str:
         """Return the lines that :func:`parse` reads."""
@@ -96,6 +96,11 @@ def parse(text: str | None) -> Provenance | None:
     except ValueError:
         return None
     return steps[-1].after(steps[:-1]) if steps else None
+
+
+def replaced(text: str, record: Provenance | None) -> str:
+    """Return a text with another record, or none, in place of its own. What the user has added stays."""
+    return "\n".join(filter(None, (_STEP.sub("", text).strip(), record.text() if record else "")))
 
 
 def public_source(source: str) -> str:

@@ -1,5 +1,6 @@
 """Background runs: no worker touches a layer, and nothing that one made dies with its thread."""
 
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 from qgis.core import (
+    Qgis,
     QgsApplication,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
@@ -16,6 +18,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from support import thread_deaths
 from support.app import EXAMPLES
 from support.example_runs import BOOK, DEM
 from support.qgis_runs import Columns, Log, layer, run, run_as_task
@@ -35,6 +38,24 @@ def test_background_and_main_thread_take_turns_while_the_pools_threads_expire():
     done = subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parent, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "all turns agree" in done.stdout
+
+
+@pytest.fixture(scope="module")
+def scenes(tmp_path_factory):
+    script = "from support import app; app.start(); from support.thread_deaths import main; main()"
+    command = [sys.executable, "-c", script, tmp_path_factory.mktemp("scenes")]
+    done = subprocess.run(command, cwd=Path(__file__).parent, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def test_the_scenes_can_kill_a_crs(scenes):
+    assert scenes["dies here"] or Qgis.QGIS_VERSION_INT >= 32400
+
+
+@pytest.mark.parametrize("scene", thread_deaths.SCENES)
+def test_while_the_pools_threads_expire(scenes, scene):
+    assert not scenes[scene], scenes[scene]
 
 
 def test_layers_may_be_removed_before_the_task_starts(project, reader):

@@ -67,7 +67,7 @@ class Profiles(Algorithm):
             run.monitor.stage(0.25)
             found = profiles.run(lines, rows, dem, source.settings, with_days=run.given("REPORT"))
             dem.require_overlap()
-        run.statuses.update(found.columns["ray_status"].tolist())
+        run.count(found.columns["ray_status"], batch.table)
         rows.log_faults(source.source.sourceName(), rows.texts("from_id"))
         run.monitor.stage(0.6)
         blobs, columns = profiles.points(lines, rows, found)

@@ -11,13 +11,13 @@ from qgis.core import (
 )
 
 from ...refraction_plugin.jobs import stationmap
-from ...refraction_plugin.sweep.canvas import BANDS, draft_of
+from ...refraction_plugin.sweep.canvas import BANDS
 from ...refraction_plugin.text import tr, translatable
 from .. import parameters as p
 from .. import terrain_parameters as terrain
-from ..algorithm import TERRAIN, Algorithm
+from ..algorithm import CELLS, TERRAIN, Algorithm
 from ..layers.dem import open_dem
-from ..layers.raster_sink import GdalCanvas
+from ..layers.raster_sink import new_map
 from ..layers.timed import TimedSource
 from ..raster_styles import style_map_on_load
 from ..run import Run
@@ -54,6 +54,7 @@ class StationMap(Algorithm):
     JOB = stationmap.JOB
     WRITES: ClassVar = {"OUTPUT": " ".join(BANDS)}
     TABLES = ("WEATHER_TABLE",)
+    COUNTED = CELLS
 
     def parameters(self) -> list[p.Parameter]:
         title = tr("Column with the heights of the marks [m]")
@@ -86,10 +87,7 @@ class StationMap(Algorithm):
         settings = source.settings
         with open_dem(run, source.crs) as dem:
             planned = stationmap.StationMap(batch.sights.lines, batch.sights.rows, dem, settings)
-            path = self.parameterAsOutputLayer(run.parameters, "OUTPUT", run.context)
             run.monitor.stage(1 - _READING)
-            with draft_of(path) as draft:
-                canvas = GdalCanvas(draft, planned.extent, planned.geotransform, run.inputs["DEM"].crs)
+            with new_map(run, "OUTPUT", planned.extent, planned.geotransform) as canvas:
                 run.statuses.update(planned.draw(canvas))
-                style_map_on_load(run.context, path, planned, canvas, settings)
-        run.outputs["OUTPUT"] = path
+                style_map_on_load(run.context, run.outputs["OUTPUT"], planned, canvas, settings)

@@ -21,7 +21,7 @@ from ...refraction_plugin.errors import InputError
 from ...refraction_plugin.geo.frame import Frame, Transform, lonlat_crs, site_grid
 from ...refraction_plugin.text import tr
 from .gdal_calls import gdal_failures
-from .lasting import lasting_crs
+from .lasting import is_dead, lasting_crs, sound
 
 _WKB_HEADER = 9
 
@@ -33,10 +33,15 @@ def transform(
     same_datum: bool = False,
 ) -> Transform:
     """Return a transform of x and y. Points go through QGIS as one line string, which is far quicker."""
+    source, target = (sound(crs, crs.userFriendlyIdentifier()) for crs in (source, target))
     if not context.hasTransform(source, target):
         # Between systems with heights, PROJ drops the datum shift too when it lacks the geoid's grid.
         source, target = _horizontal(source), _horizontal(target)
     operation = QgsCoordinateTransform(source, target, context)
+    if is_dead(operation.sourceCrs()) or is_dead(operation.destinationCrs()):
+        # QGIS caches transforms too, with the systems that they were first made from.
+        QgsCoordinateTransform.invalidateCache()
+        operation = QgsCoordinateTransform(source, target, context)
     operation.setBallparkTransformsAreAppropriate(same_datum)
     if not operation.isValid():
         text = tr("QGIS finds no way from {source} to {target}. Check the layers' CRS.")
@@ -76,10 +81,11 @@ def frame(crs: QgsCoordinateReferenceSystem, layer_name: str, grid_allowed: bool
     if not crs.isValid():
         text = tr("The layer “{name}” has no CRS. Set it in the layer's properties or with Assign projection.")
         raise InputError(text.format(name=layer_name))
+    crs = sound(crs, layer_name)
     system = _described(crs)
     heights = vertical_unit(system)
     has_ellipsoid = system.IsGeographic() or system.IsProjected()
-    if grid_allowed and not has_ellipsoid and not system.IsGeocentric():
+    if grid_allowed and not has_ellipsoid and _is_engineering(system):
         unit = QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters)
         return replace(site_grid(unit), vertical_unit=heights)
     if not has_ellipsoid:
@@ -105,6 +111,11 @@ def vertical_unit(system: osr.SpatialReference | None) -> float | None:
     if system.IsGeocentric() or system.GetAxesCount() < 3:
         return None
     return 1.0 if system.IsGeographic() else system.GetLinearUnits()
+
+
+def _is_engineering(system: osr.SpatialReference) -> bool:
+    """A definition that GDAL cannot read is not known to be a site grid."""
+    return bool(system.IsLocal() or (system.IsCompound() and system.GetAttrValue("LOCAL_CS")))
 
 
 def _described(crs: QgsCoordinateReferenceSystem) -> osr.SpatialReference:

@@ -17,6 +17,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from .lasting import crs_of
 from .times import StoredZones
 
 
@@ -29,7 +30,7 @@ class Features:
 
     def __init__(self, layer: QgsVectorLayer, choice: Any, expressions: QgsExpressionContext) -> None:
         self._copy = QgsVectorLayerFeatureSource(layer)
-        self._name, self._fields, self._type, self._crs = layer.name(), layer.fields(), layer.wkbType(), layer.crs()
+        self._name, self._fields, self._type, self._crs = layer.name(), layer.fields(), layer.wkbType(), crs_of(layer)
         self._expressions = expressions
         self._selection = set(layer.selectedFeatureIds()) if getattr(choice, "selectedFeaturesOnly", False) else None
         self._filter = getattr(choice, "filterExpression", "")

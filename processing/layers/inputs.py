@@ -16,6 +16,7 @@ from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFields,
+    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsRasterDataProvider,
@@ -24,8 +25,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
+from ...refraction_plugin.provenance import Provenance, public_source
 from ...refraction_plugin.terrain.raster import several_files
-from . import files
+from . import files, lasting, provenance
 from .crs import vertical_unit
 from .features import Features
 from .files import Place
@@ -57,6 +59,10 @@ class Input:
     z_scale: float = 1.0
     z_offset: float = 0.0
     """A raster layer's elevation properties."""
+    origin: str = ""
+    """What the record of the run calls it."""
+    made: Provenance | None = None
+    """How a vector layer was made, if it is a result."""
 
 
 def open_inputs(
@@ -73,10 +79,26 @@ def open_inputs(
         elif kind in ("source", "vector"):
             inputs[name] = _vector(algorithm, parameters, name, context)
         elif kind == "file":
-            inputs[name] = Input(Place(algorithm.parameterAsFile(parameters, name, context)))
+            inputs[name] = _file(algorithm.parameterAsFile(parameters, name, context))
         elif kind == "crs":
-            inputs[name] = Input(crs=algorithm.parameterAsCrs(parameters, name, context))
+            inputs[name] = _crs(algorithm, parameters, name, context)
     return inputs
+
+
+def _file(path: str) -> Input:
+    return Input(Place(path), origin=public_source(path))
+
+
+def _crs(
+    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], name: str, context: QgsProcessingContext
+) -> Input:
+    value = files.unwrapped(parameters[name], context)
+    crs = lasting.lasting_crs(value) if isinstance(value, str) else QgsCoordinateReferenceSystem()
+    if isinstance(value, QgsMapLayer):
+        crs = lasting.crs_of(value)
+    elif not crs.isValid():
+        crs = lasting.revived(algorithm.parameterAsCrs(parameters, name, context))
+    return Input(crs=crs, origin=crs.authid() or crs.toProj() or crs.description())
 
 
 def refuse_tile_lists(algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any]) -> None:
@@ -111,10 +133,11 @@ def raster_input(layer: QgsRasterLayer | None) -> Input:
     return Input(
         files.of_layer(layer),
         layer.name(),
-        layer.crs(),
+        lasting.crs_of(layer),
         provider=layer.dataProvider().clone(),
         z_scale=1.0 if elevation is None else elevation.zScale(),
         z_offset=0.0 if elevation is None else elevation.zOffset(),
+        origin=provenance.source_of(layer),
     )
 
 
@@ -124,20 +147,23 @@ def _vector(
     value = parameters[name]
     layer = files.layer_of(value, context)
     if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
-        return Input(Place(files.unloadable_text(value, context)))
+        return _file(files.unloadable_text(value, context))
     expressions = algorithm.createExpressionContext(parameters, context)
     expressions.appendScope(layer.createExpressionContextScope())
     place, *behind = files.behind(layer, context)
+    features = Features(layer, value, expressions)
     return Input(
         place,
         layer.name(),
-        layer.crs(),
+        features.sourceCrs(),
         behind,
-        source=Features(layer, value, expressions),
+        source=features,
         whole_file=_shows_whole_file(value, layer),
         encoding=_encoding_of(layer),
         vertical_unit=_stored_vertical_unit(layer, place),
         scratch=layer.providerType() == "memory" and context.temporaryLayerStore().mapLayer(layer.id()) is not None,
+        origin=provenance.source_of(layer),
+        made=provenance.read(layer),
     )
 
 

@@ -1,12 +1,94 @@
-"""The record of how a result was made, on a layer and in its file."""
+"""The record of how a result was made, on a layer and in its file. Call these on the layer's thread."""
 
 from __future__ import annotations
 
-from qgis.core import QgsMapLayer
+import os
+from collections.abc import Mapping
+from pathlib import PureWindowsPath
 
-from ...refraction_plugin.provenance import Provenance, parse
+from osgeo import gdal
+from qgis.core import QgsMapLayer, QgsProject
+from qgis.PyQt.QtCore import QThread
+
+from ...refraction_plugin.provenance import LAYER_ITEM, RASTER_ITEM, Provenance, parse, public_source, replaced
+from . import files
+from .files import Place
+from .gdal_calls import opened
+
+HELD_BY = (".gpkg", ".geojson")
+"""The formats of layers that have room for the record."""
 
 
 def read(layer: QgsMapLayer | None) -> Provenance | None:
-    """Return how a layer was made, or None if it does not say. Call this on the layer's thread."""
-    return None if layer is None else parse(layer.metadata().abstract())
+    """Return how a layer was made, or None if it does not say.
+
+    Its file is believed before the project, since it may have been made again after the project was saved.
+    """
+    if layer is None or not layer.isValid():
+        return None
+    known = parse(layer.metadata().abstract())
+    if layer.providerType() == "gdal":
+        with opened(layer.source(), gdal.OF_RASTER) as dataset:
+            return (dataset and parse(dataset.GetMetadataItem(RASTER_ITEM))) or known
+    elif layer.providerType() == "ogr":
+        place = files.of_layer(layer)
+        # GDAL parses all of a GeoJSON file to open it.
+        if place.suffix == ".gpkg" or (known and place.suffix in HELD_BY):
+            return stored(place) or known
+    return known
+
+
+def stored(place: Place) -> Provenance | None:
+    """Return the record of a layer in a file."""
+    with opened(place.path, gdal.OF_VECTOR) as dataset:
+        table = files.table_in(dataset, place)
+        return None if table is None else parse(table.GetMetadataItem(LAYER_ITEM))
+    return None
+
+
+def stamp(layer: QgsMapLayer, record: Provenance | None) -> None:
+    """Put a record, or none, in place of that in a layer's abstract. A project saves it with the layer."""
+    metadata = layer.metadata()
+    metadata.setAbstract(replaced(metadata.abstract(), record))
+    layer.setMetadata(metadata)
+
+
+def store(place: Place, record: Provenance | None) -> None:
+    """Put a record, or none, in place of that of a layer which is in a GeoPackage already."""
+    if place.suffix == ".gpkg":
+        with opened(place.path, gdal.OF_VECTOR | gdal.OF_UPDATE) as dataset:
+            table = files.table_in(dataset, place)
+            if table is not None:
+                table.SetMetadataItem(LAYER_ITEM, replaced(table.GetMetadataItem(LAYER_ITEM) or "", record))
+            del table, dataset
+
+
+def refresh(project: QgsProject | None, written: Mapping[Place, Provenance | None]) -> None:
+    """Give the project's layers whose files a run has written the new records. A step of a model cannot."""
+    if project is None or project.thread() != QThread.currentThread() or not any(place.path for place in written):
+        return
+    for layer in project.mapLayers().values():
+        if layer.isValid() and layer.providerType() in ("ogr", "gdal", "delimitedtext"):
+            shown = files.of_layer(layer)
+            for record in (record for place, record in written.items() if place.overwrites(shown)):
+                stamp(layer, record)
+
+
+def source_of(layer: QgsMapLayer) -> str:
+    """Return what a record calls a layer: its source without secrets, or its name if it is stored nowhere."""
+    if layer.providerType() in ("memory", "virtual"):
+        return f"{layer.providerType()}:{layer.name()}"
+    is_text = layer.providerType() == "delimitedtext"
+    return public_source((is_text and files.of_layer(layer).path) or layer.source())
+
+
+def layer_from(project: QgsProject, source: object) -> QgsMapLayer | None:
+    """Return the project's layer that a record names. For a file that has moved, it is the only one of that name."""
+    layers = [(source_of(layer), layer) for layer in project.mapLayers().values() if layer.isValid()]
+    source = str(source)
+    same = [layer for own, layer in layers if own == source]
+    if same or os.path.exists(source.partition("|")[0]):
+        return same[0] if same else None
+    # Windows's paths split at either slash.
+    moved = {own: layer for own, layer in layers if PureWindowsPath(own).name == PureWindowsPath(source).name}
+    return next(iter(moved.values())) if len(moved) == 1 else None

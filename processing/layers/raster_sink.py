@@ -12,9 +12,21 @@ from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...refraction_plugin.arrays import Array
-from ...refraction_plugin.sweep.canvas import BANDS, OPTIONS, Canvas, Window
+from ...refraction_plugin.provenance import RASTER_ITEM
+from ...refraction_plugin.sweep.canvas import BANDS, OPTIONS, Canvas, Window, draft_of
 from ...refraction_plugin.tables.columns import COLUMNS
+from ..run import Run
+from .files import Place
 from .gdal_calls import gdal_failures
+
+
+@contextmanager
+def new_map(run: Run, name: str, extent: Window, geotransform: Sequence[float]) -> Iterator[GdalCanvas]:
+    """Give the canvas of an output in the DEM's CRS, with the run's record. It replaces the file once it is whole."""
+    run.outputs[name] = path = run.algorithm.parameterAsOutputLayer(run.parameters, name, run.context)
+    with draft_of(path) as draft:
+        yield GdalCanvas(draft, extent, geotransform, run.inputs["DEM"].crs, run.provenance.text())
+    run.written[Place(path)] = run.provenance
 
 
 class GdalCanvas(Canvas):
@@ -24,7 +36,7 @@ class GdalCanvas(Canvas):
     """
 
     def __init__(
-        self, path: str, extent: Window, geotransform: Sequence[float], crs: QgsCoordinateReferenceSystem
+        self, path: str, extent: Window, geotransform: Sequence[float], crs: QgsCoordinateReferenceSystem, record: str
     ) -> None:
         self._path = path
         options = [f"{name}={value}" for name, value in OPTIONS.items()]
@@ -33,6 +45,7 @@ class GdalCanvas(Canvas):
             dataset = _present(driver.Create(path, extent.width, extent.height, len(BANDS), gdal.GDT_Float32, options))
             dataset.SetGeoTransform(geotransform)
             dataset.SetProjection(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL))
+            dataset.SetMetadataItem(RASTER_ITEM, record)
             for number, name in enumerate(BANDS, 1):
                 dataset.GetRasterBand(number).SetDescription(name)
                 dataset.GetRasterBand(number).SetUnitType(COLUMNS[name].unit)

@@ -17,12 +17,13 @@ from qgis.core import (
 )
 
 from ...refraction_plugin.errors import InputError
+from ...refraction_plugin.provenance import LAYER_ITEM, Provenance
 from ...refraction_plugin.tables.cells import free_name
 from ...refraction_plugin.tables.rows import Results
-from ...refraction_plugin.text import tr
+from ...refraction_plugin.text import option, tr
 from ..run import Run
 from ..styles import Style, style_on_load
-from . import destinations, files, formats, stored
+from . import destinations, files, formats, lasting, provenance, stored
 from .attributes import field_of, records
 from .destinations import Destination
 from .gdal_calls import gdal_failures
@@ -68,7 +69,15 @@ class Sink:
         options = formats.layer_options(place, self._fields, keyed)
         if self._index_afterwards:
             options.append("SPATIAL_INDEX=NO")
+        self._appends = destination.appends
+        if place.suffix in provenance.HELD_BY and not self._appends:
+            options.append(f"{LAYER_ITEM}={run.provenance.text()}")
+        crs = lasting.sound(crs, option(name))
+        lasting.before_writing(crs, place.suffix if place.layer and place.suffix in files.DATABASE_SUFFIXES else "")
         self._sink, self.id = self._create(destination, formats.declared_geometry(place, geometry), crs, options)
+        layer = run.context.temporaryLayerStore().mapLayer(self.id)
+        if layer is not None and is_spatial and not self._appends:
+            lasting.assign(layer, crs)
         if place.suffix == ".shp" and not is_spatial and self.id == place.path:
             self._point_at(f"{place.path[:-4]}.dbf")  # the only part that a shapefile without shapes has
 
@@ -172,14 +181,27 @@ class Sink:
         if self._index_afterwards and not stored.add_spatial_index(self._place, self._run.monitor):
             self._run.monitor.warn(tr("{path} is complete, but has no spatial index.").format(path=self._place.path))
         self._run.outputs[self._name] = self.id
-        style_on_load(self._run.context, self.id, style)
+        record = self._record()
+        self._run.written[self._place] = record
+        layer = self._run.context.temporaryLayerStore().mapLayer(self.id)
+        if layer is not None:
+            provenance.stamp(layer, record)
+        style_on_load(self._run.context, self.id, style, record)
+
+    def _record(self) -> Provenance | None:
+        """Return what holds for the whole layer. None does for one whose rows come from several runs."""
+        if not self._appends:
+            return self._run.provenance
+        if self._place.suffix == ".gpkg" and provenance.stored(self._place):
+            provenance.store(self._place, None)
+        return None
 
     def _failure(self, cause: str) -> InputError:
         text = tr(
             "The output {name} cannot be written: {cause}. Check that the folder exists and has room, "
             "that no other program has the file open, and that its format can hold any columns, as GeoPackage does."
         )
-        return InputError(text.format(name=self._place.path or self._name, cause=cause.strip().rstrip(".")))
+        return InputError(text.format(name=self._place.path or option(self._name), cause=cause.strip().rstrip(".")))
 
 
 def write_new(

@@ -23,7 +23,7 @@ from ...refraction_plugin.jobs.job import Job, Settings
 from ...refraction_plugin.surveying.sights import Sights
 from ...refraction_plugin.tables import stale
 from ...refraction_plugin.tables.rows import Table, header_key
-from ...refraction_plugin.text import tr
+from ...refraction_plugin.text import option, tr
 from ..parameters import column_of
 from ..run import Run
 from . import crs
@@ -62,10 +62,10 @@ class _Override:
         missing = sorted(column for column in named if source.fields().lookupField(column) < 0)
         if self._expression.hasParserError():
             text = tr("The override of {name} is no valid expression: {cause}")
-            raise InputError(text.format(name=name, cause=self._expression.parserErrorString().strip()))
+            raise InputError(text.format(name=option(name), cause=self._expression.parserErrorString().strip()))
         if missing:
             text = tr("The override of {name} uses the column “{column}”, which the lines do not have.")
-            raise InputError(text.format(name=name, column=missing[0]))
+            raise InputError(text.format(name=option(name), column=missing[0]))
         self._expression.prepare(self._context)
 
     def __call__(self, feature: QgsFeature) -> object:
@@ -109,7 +109,7 @@ class LineSource(Generic[Settings]):
         self._curved = QgsWkbTypes.isCurvedType(self.source.wkbType())
         self._again: Iterator[QgsFeature] | None = None
         names = self.source.fields().names()
-        wanted = {*job.reads, *stale.watched(names), "fid"}
+        wanted = {*job.reads, *stale.watched(names), *run.TELLING, "fid"}
         self._wanted = {name: at for at, name in enumerate(names) if header_key(name) in wanted}
         self._overrides = {}
         for definition in run.algorithm.parameterDefinitions():

@@ -14,7 +14,7 @@ from ...refraction_plugin.errors import InputError
 from ...refraction_plugin.jobs.job import Job
 from ...refraction_plugin.tables import times
 from ...refraction_plugin.tables.rows import header_key
-from ...refraction_plugin.text import tr
+from ...refraction_plugin.text import option, tr
 from ..run import Run
 from .source import BLOCK, Batch, LineSource, plain
 from .tables import field_choices, read_sheet
@@ -33,7 +33,8 @@ class TimedSource(LineSource[Settings]):
         column = chosen if chosen and chosen in fields else ""
         overridden = frozenset(key for key in OVERRIDABLE if run.override(key.upper()) is not None)
         if "cloud" in overridden and "cloud" in fields and not fields["cloud"].isNumeric():
-            raise InputError(tr("CLOUD has an override, and the lines have a text column cloud. Use only one."))
+            text = tr("{cloud} has an override, and the lines have a text column cloud. Use only one.")
+            raise InputError(text.format(cloud=option("CLOUD")))
         job = replace(job, reads=(*job.reads, column or "time"))
         super().__init__(run, job, name, station=_station(run), time_column=column, overridden=overridden)
         if column:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
+from uuid import uuid4
 
 import numpy as np
 
@@ -106,12 +106,13 @@ def draft_of(path: str) -> Iterator[str]:
     if os.path.splitext(path)[1].lower() not in (".tif", ".tiff"):
         raise InputError(tr("The map is a GeoTIFF, so {path} must end in .tif.").format(path=path))
     folder = os.path.dirname(os.path.abspath(path))
+    # Not in a temporary folder: on Windows the file would keep that folder's rights, for its owner alone.
+    draft = os.path.join(folder, f".draft-{uuid4().hex}.tif")
     try:
         os.makedirs(folder, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as scratch:
-            draft = os.path.join(scratch, "map.tif")
-            yield draft
-            os.replace(draft, path)
+        _require_replaceable(path)
+        yield draft
+        os.replace(draft, path)
         # The statistics and overviews of an earlier map would be shown for this one.
         for suffix in _SIDECARS:
             with suppress(FileNotFoundError):
@@ -119,3 +120,20 @@ def draft_of(path: str) -> Iterator[str]:
     except OSError as error:
         text = tr("The map {path} cannot be written: {cause}.")
         raise InputError(text.format(path=path, cause=str(error.strerror or error).rstrip("."))) from error
+    finally:
+        for suffix in ("", *_SIDECARS):
+            with suppress(OSError):
+                os.remove(draft + suffix)
+
+
+def _require_replaceable(path: str) -> None:
+    """Stop before the work if its file cannot be replaced. Windows renames no open file, even to its own name."""
+    if os.path.isdir(path):
+        raise OSError(tr("it is a folder"))
+    try:
+        os.rename(path, path)
+    except FileNotFoundError:
+        pass
+    except PermissionError as error:
+        cause = tr("it is open or protected. Remove its layer from the project, or choose another name")
+        raise OSError(cause) from error
