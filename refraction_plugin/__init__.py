@@ -3,25 +3,28 @@
 Each function here does the job of the Processing algorithm of the same name, without QGIS.
 """
 
-from .api import (
-    Result,
-    adjust,
-    basis,
-    controlshift,
-    corrections,
-    distances,
-    export,
-    heights,
-    instrument,
-    lateral,
-    profiles,
-    raytrace,
-    sightlines,
-    stationmap,
-    survey,
-    weather,
-)
 from .errors import InputError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .api import (
+        Result,
+        adjust,
+        basis,
+        controlshift,
+        corrections,
+        distances,
+        export,
+        heights,
+        instrument,
+        lateral,
+        profiles,
+        raytrace,
+        sightlines,
+        stationmap,
+        survey,
+        weather,
+    )
 
 __version__ = "1.1.0"
 __all__ = [
@@ -43,3 +46,17 @@ __all__ = [
     "survey",
     "weather",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """Import the functions at their first use, so that the command is ready for Ctrl-C before numpy loads."""
+    if name in __all__ or name in ("api", "physics"):
+        from importlib import import_module
+
+        api = import_module(".api", __name__)
+        return getattr(api, name) if name in __all__ else import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -3,25 +3,60 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from typing import Any, Union
 
+from pyproj.exceptions import ProjError
+
+from .errors import InputError
 from .fieldbook import roles, sheet
 from .fieldbook.roles import Role
 from .fieldbook.sheet import Sheet
 from .geo.pyproj_frame import frame, transform, vertical_unit
 from .monitor import Monitor
+from .provenance import Provenance
 from .tables.rows import Table
 from .terrain import units
 from .terrain.dem import Dem
-from .terrain.raster import several_files
+from .text import option
 
 Path = Union[str, "os.PathLike[str]"]
 Geometries = Iterable[Any]
 
 
-def cells(table: Table | None) -> Table:
+@dataclass(frozen=True)
+class Source:
+    """Lines, points or a table, however they were given. Without ``columns``, ``path`` is a text file to be read."""
+
+    columns: Table | None = None
+    """All of one length. One of them may hold the geometries too: ``geometry_column``."""
+    geometries: list[Any] | None = None
+    """A shapely geometry or None for each row."""
+    crs: object = None
+    path: str = ""
+    layer: str = ""
+    geometry_column: object = "geometry"
+    provenance: Provenance | None = None
+    argument: str = ""
+    """The keyword that it was given as."""
+    title: str = ""
+    """What a report calls it."""
+
+
+@contextmanager
+def about(argument: str) -> Iterator[None]:
+    """Start the message of any InputError with what the user calls an argument."""
+    try:
+        yield
+    except InputError as error:
+        start = f"{option(argument.upper())}: "
+        error.args = (start + str(error).removeprefix(start),)
+        raise
+
+
+def cells(table: Table | None) -> dict[str, list[object]]:
     """Copy columns to lists, so that rows count from 0 whatever a DataFrame's index is."""
     return {} if table is None else {name: _list(column) for name, column in table.items()}
 
@@ -29,7 +64,13 @@ def cells(table: Table | None) -> Table:
 def _list(column: Any) -> list[object]:
     if hasattr(column, "isna"):
         column = column.astype(object).where(column.notna(), None)
-    return column.tolist() if hasattr(column, "tolist") else list(column)
+    elif getattr(getattr(column, "dtype", None), "kind", "") == "M":
+        column = column.astype("datetime64[us]")  # nanoseconds would come out as plain numbers
+    values = column.tolist() if hasattr(column, "tolist") else list(column)
+    if all(issubclass(kind, Hashable) for kind in set(map(type, values))):
+        return values
+    # A cell that holds several values, as one of GeoJSON may, is to the jobs a text that they do not understand.
+    return [cell if isinstance(cell, Hashable) else str(cell) for cell in values]
 
 
 def blobs(geometries: Geometries) -> list[bytes]:
@@ -44,15 +85,16 @@ def shapes(encoded: Sequence[bytes]) -> list[Any]:
     return [wkb.loads(blob) if blob else None for blob in encoded]
 
 
-def read_sheet(
-    name: str, source: Table | Path, table_roles: Sequence[Role], choices: dict[str, str], encoding: str | None
-) -> Sheet:
-    """Read a table, or the path of a CSV file. Shapely geometries are in a column ``geometry``, or a GeoDataFrame's."""
-    if not isinstance(source, (str, os.PathLike)):
-        table = dict(cells(source))
-        geometry = source.geometry.name if hasattr(source, "set_geometry") else "geometry"  # type: ignore[attr-defined]
-        return sheet.from_table(name, table, blobs(table.pop(geometry, ())))
-    return sheet.from_file(os.fspath(source), roles.required(table_roles, choices), encoding)
+def read_sheet(source: Source, table_roles: Sequence[Role], choices: dict[str, str], encoding: str | None) -> Sheet:
+    """Make a sheet of stations, observations, levelling, control or weather."""
+    with about(source.argument):
+        if source.columns is None:
+            return sheet.from_file(source.path, roles.required(table_roles, choices), encoding)
+        table = cells({name: column for name, column in source.columns.items() if name != source.geometry_column})
+        if not table and source.geometries:
+            table = {"id": list(range(1, len(source.geometries) + 1))}
+        name = source.title if source.path else source.argument
+        return sheet.from_table(name, table, blobs(source.geometries or ()))
 
 
 @contextmanager
@@ -60,18 +102,22 @@ def open_dem(path: Path, crs: object, monitor: Monitor, settings: dict[str, Any]
     """Open a DEM, taking ``band``, ``z_factor`` and ``dem_crs`` out of keyword settings."""
     from .terrain.rasterio_raster import RasterioRaster
 
-    if isinstance(path, (list, tuple)):
-        raise several_files()
-    raster = RasterioRaster(os.fspath(path), settings.pop("band", 1))
+    with about("dem"):
+        raster = RasterioRaster(os.fspath(path), settings.pop("band", 1))
     stored_crs = raster.crs and raster.crs.to_wkt()
     dem_crs = settings.pop("dem_crs", None) or stored_crs
-    dem_frame = frame(dem_crs, "DEM (dem_crs)")
+    with about("dem_crs"):
+        dem_frame = frame(dem_crs, "DEM")
+        try:
+            to_dem = transform(crs, dem_crs)
+        except ProjError as error:
+            raise InputError(f"There is no way from {option('CRS')} to the DEM's system: {error}") from error
     stated = units.Stated(
         band_unit=raster.unit,
         vertical_unit=dem_frame.vertical_unit or (vertical_unit(stored_crs) if stored_crs else None),
         plane_unit=dem_frame.plane_unit,
     )
     z_factor = units.z_factor(settings.pop("z_factor", 1.0), stated, monitor)
-    with closing(Dem(raster, transform(crs, dem_crs), dem_frame.period, z_factor, monitor)) as dem:
+    with closing(Dem(raster, to_dem, dem_frame.period, z_factor, monitor)) as dem:
         yield dem
         dem.require_overlap()

@@ -2,6 +2,7 @@
 
 import configparser
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -130,6 +131,11 @@ def test_pip_gives_the_api_without_qgis(tmp_path, checkout, expected, way):
     if way == "wheel":
         call(*pip, "wheel", *offline, "--wheel-dir", tmp_path, checkout)
         (package,) = tmp_path.glob("sightline_refraction-*.whl")
+        wheel = zipfile.ZipFile(package)
+        needs = wheel.read(next(name for name in wheel.namelist() if name.endswith("/METADATA"))).decode()
+        # Windows has no zones of its own.
+        assert "Requires-Dist: tzdata\n" in needs
+        assert re.search("Requires-Dist: pyogrio.*extra == .files.", needs)
     call(*pip, "install", *offline, "--target", tmp_path / "site", package)
     assert {path.name for path in (tmp_path / "site").iterdir() if "-" not in path.name} == {"refraction_plugin", "bin"}
     script = f"""

@@ -1,8 +1,8 @@
 """The public Python API: shapely geometries and plain tables in, columns out.
 
-``lines`` is a sequence of shapely lines, a GeoSeries, a GeoDataFrame, or the :class:`Result` of the step before.
-The last three bring their CRS, and the last two their table. Otherwise ``crs`` is the lines', in any form that pyproj
-takes, and ``table`` maps column names to sequences with one cell a line, as a dict or a DataFrame does.
+``lines`` is one line or many, as shapely geometries or coordinates, a GeoSeries, a GeoDataFrame, the path of a file, or
+the :class:`Result` of the step before. ``crs`` is theirs, in any form that pyproj takes, and ``table`` maps column
+names to sequences with one cell a line, as a dict or a DataFrame does. Neither is needed where ``lines`` brings it.
 
 Keywords are the Processing parameters in lower case. A fault of the whole input raises :class:`InputError`. A fault of
 one line shows in its ``ray_status`` and ``ray_note``.

@@ -10,74 +10,141 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Callable, NamedTuple, TypeVar, Union, cast
 
+import numpy as np
 from pyproj import CRS
 
 from .. import adapters
-from ..adapters import Geometries, Path
+from ..adapters import Geometries, Path, Source, about
 from ..errors import InputError
 from ..fieldbook.roles import Role
-from ..fieldbook.units import LengthUnit
+from ..fieldbook.sheet import Sheet
 from ..geo.frame import UNPLACED_CRS
 from ..geo.pyproj_frame import frame
 from ..jobs.job import Job, Settings
 from ..monitor import Monitor
+from ..provenance import OVERRIDE, Provenance, Value, public_source
 from ..surveying.sights import Sights
+from ..tables import chain
 from ..tables.rows import Results, Table
+from ..tables.status import Status
+from ..text import naming_options, option
+from . import sources
+from .arguments import converter
 from .result import Result
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Lines = Union[Geometries, Result]
-Arguments = Mapping[str, Any]
-"""A function's ``locals()``, taken before it has any of its own."""
+Lines = Union[Geometries, Result, Path, Any]
+"""Lines or points in any form. One shapely geometry is among them, and shapely may have no types."""
+
+_KEYWORDS = {"INPUT": "lines", "STATION_CRS": "crs", "survey.STATIONS": "points", "stationmap.INPUT": "stations"}
+_FAILED = [status.label for status in Status if status >= Status.NO_DEM]
 
 
-class UnknownKeyword(InputError, TypeError):
-    """A function was given a keyword that it does not have."""
+class WrongCall(InputError, TypeError):
+    """A function was given an argument that it does not have, or not one that it needs."""
 
 
-def lists_keywords(function: Function) -> Function:
-    """Have a function answer a misspelt keyword with the ones that it has."""
-    known = list(inspect.signature(function).parameters)
+def keyword(function: str, parameter: str) -> str:
+    """Return a function's keyword for one of the algorithms' parameters."""
+    return _KEYWORDS.get(f"{function}.{parameter}") or _KEYWORDS.get(parameter, parameter.lower())
+
+
+def public(function: Function) -> Function:
+    """Have a function's messages name its keywords, and have it answer a misspelt one with those that it has."""
+    signature, title = inspect.signature(function), function.__name__
+    known = list(signature.parameters)
+    for parameter in signature.parameters.values():
+        converter(title, parameter)
 
     @functools.wraps(function)
     def checked(*arguments: Any, **keywords: Any) -> Any:
         for name in keywords:
             if name not in known:
                 guess = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(name.lower(), known, 1))
-                text = f"{function.__name__}() has no keyword {name}.{guess} Its keywords are: {', '.join(known)}."
-                raise UnknownKeyword(text)
-        return function(*arguments, **keywords)
+                raise WrongCall(f"{title}() has no keyword {name}.{guess} Its keywords are: {', '.join(known)}.")
+        try:
+            signature.bind(*arguments, **keywords)
+        except TypeError as error:
+            first = (name for name, one in signature.parameters.items() if one.kind is one.POSITIONAL_OR_KEYWORD)
+            raise WrongCall(f"{title}({', '.join(first)}, …): {error}.") from None
+        with naming_options(functools.partial(keyword, title)):
+            return function(*arguments, **keywords)
 
     return cast(Function, checked)
 
 
-def settings_from(kind: type[Settings], given: Arguments, **others: Any) -> Settings:
+class Call(dict[str, Any]):
+    """A function's arguments by name, each in the form that the jobs take. Lines and tables are a :class:`Source`.
+
+    ``arguments`` are its ``locals()``, or the command's options. None stands for the default.
+    """
+
+    def __init__(self, function: Callable[..., Any], arguments: Mapping[str, Any], monitor: Monitor | None = None):
+        self.algorithm, self.monitor = function.__name__, monitor or Monitor()
+        parameters = inspect.signature(function).parameters
+        for name in sorted(parameters, key=lambda name: name != "encoding"):
+            with about(name):
+                self[name] = self._converted(parameters[name], arguments.get(name))
+
+    def _converted(self, parameter: inspect.Parameter, value: Any) -> Any:
+        is_required = parameter.default is parameter.empty
+        if value is None or (isinstance(value, str) and not value):
+            if is_required and not parameter.annotation.endswith("None"):
+                raise InputError(f"It is needed, and cannot be {value!r}.")
+            return None if is_required else parameter.default
+        if convert := converter(self.algorithm, parameter):
+            return convert(value.item() if isinstance(value, np.ndarray) and not value.ndim else value)
+        return sources.load(parameter.name, value, self.get("encoding"), self.monitor)
+
+    def sheet(self, name: str, roles: Sequence[Role], choices: dict[str, str]) -> Sheet | None:
+        """Read one of the tables, if it was given."""
+        return self[name] and adapters.read_sheet(self[name], roles, choices, self["encoding"])
+
+    def crs(self, source: Source | None) -> object:
+        """Return the CRS that was given, else the one that ``source`` brings. Warns if they differ."""
+        crs, own = self["crs"], source and source.crs
+        if crs and own and not CRS.from_user_input(crs).equals(own, ignore_axis_order=True):
+            name = CRS.from_user_input(own).name
+            self.monitor.warn(f"The argument {option('CRS')} is used, though the input says that it is in {name}.")
+        return crs or own
+
+    def time_column(self, name: str) -> None:
+        """Note that ``time`` names a column, which the plugin knows as a data-defined override."""
+        self["time"], self["time" + OVERRIDE] = "", '"{}"'.format(name.replace('"', '""'))
+
+    def provenance(self) -> Provenance:
+        """Return the record of this call, under the names of the algorithm's parameters."""
+        names = {"lines": "INPUT", "crs": "STATION_CRS" if self.algorithm == "sightlines" else "CRS"}
+        given = {name: value for name, value in self.items() if name != "output" and value is not None}
+        values = {names.get(name, name.upper()): _recorded(name, value) for name, value in given.items()}
+        earlier = (value.provenance for value in given.values() if isinstance(value, Source))
+        return Provenance(self.algorithm, {name: value for name, value in values.items() if value != ""}).after(earlier)
+
+    def result(self, results: Results, blobs: Sequence[bytes] = (), crs: object = None) -> Result:
+        """Return new rows."""
+        return Result(results, self.monitor, blobs=blobs, crs=crs, provenance=self.provenance())
+
+
+def _recorded(name: str, value: Any) -> Value:
+    if isinstance(value, Source):
+        layer = f"|layername={value.layer}" if value.layer else ""
+        return public_source(value.path + layer) if value.path else f"{value.title} in memory"
+    if name in ("dem", "file"):
+        return public_source(os.fspath(value))
+    if name.endswith("crs"):
+        return CRS.from_user_input(value).srs
+    return int(value) if isinstance(value, int) and not isinstance(value, bool) else value
+
+
+def settings_from(kind: type[Settings], given: Mapping[str, Any], **others: Any) -> Settings:
     """Fill a job's settings from the arguments of the same names."""
     names = (field.name for field in dataclasses.fields(kind))  # type: ignore[arg-type]
     return kind(**{**{name: given[name] for name in names if name in given}, **others})
 
 
-def choices_from(roles: Sequence[Role], given: Arguments) -> dict[str, str]:
+def choices_from(roles: Sequence[Role], given: Mapping[str, Any]) -> dict[str, str]:
     """Return the field choices among the arguments."""
     return {role.setting: given.get(role.setting) or "" for role in roles}
-
-
-def length_unit_of(unit: int | str) -> LengthUnit:
-    """Take a unit by its number or its name."""
-    return LengthUnit.named(unit) if isinstance(unit, str) else LengthUnit(unit)
-
-
-def name_of(source: Table | Path) -> str:
-    """Return what a report calls an input."""
-    return os.path.basename(source) if isinstance(source, (str, os.PathLike)) else type(source).__name__
-
-
-def crs_of(source: object, crs: object, monitor: Monitor) -> object:
-    """Return the CRS that was given, else the one that ``source`` brings. Warns if they differ."""
-    own = getattr(source, "crs", None)
-    if crs and own and not CRS.from_user_input(crs).equals(own, ignore_axis_order=True):
-        monitor.warn(f"The argument crs is used, though the input says that it is in {CRS.from_user_input(own).name}.")
-    return crs or own
 
 
 class Layer(NamedTuple):
@@ -85,40 +152,54 @@ class Layer(NamedTuple):
 
     geometries: list[Any]
     crs: object
-    table: Table | None
-    monitor: Monitor
+    table: Table
+    call: Call
 
     @classmethod
-    def of(cls, given: Arguments) -> Layer:
-        """Take it from a call's arguments. ``lines`` may be None, or a table, for rows without geometry."""
-        lines, table, monitor = given["lines"], given["table"], Monitor()
-        crs = crs_of(lines, given["crs"], monitor)
-        geometries: Geometries | None = lines
-        if isinstance(lines, Mapping) or hasattr(lines, "columns"):
-            table = lines if table is None else table
-            geometries = getattr(lines, "geometries", None) or _geometry_column(lines)
-        if geometries is None:
-            if table is None:
-                raise InputError("Give lines, or a table of observations.")
-            geometries = [None] * max((len(column) for _, column in table.items()), default=0)
-        geometries = list(geometries)
+    def of(cls, call: Call, name: str = "lines") -> Layer:
+        """Take it from a call. Where there is no DEM, rows need no geometry, and ``table`` may stand alone."""
+        lines, table = (
+            call[key]
+            and sources.with_rows(call[key], call.get("encoding"), call.monitor, key == name and "dem" in call)
+            for key in (name, "table")
+        )
+        if lines is None and table is None:
+            raise InputError(f"Give {name}, or a table of observations.")
+        columns: Any = (table or lines).columns
+        count = max((len(column) for _, column in columns.items()), default=0)
+        geometries = lines.geometries if lines and lines.geometries is not None else [None] * count
+        if len(columns.keys()) and count != len(geometries):
+            raise InputError(f"table: Each column has {count} values for {len(geometries)} {name}.")
         unplaced = bool(geometries) and all(shape is None for shape in geometries)
-        return cls(geometries, crs or (UNPLACED_CRS if unplaced else None), table, monitor)
+        return cls(geometries, call.crs(lines) or (UNPLACED_CRS if unplaced else None), columns, call)
+
+    @property
+    def monitor(self) -> Monitor:
+        """The call's log."""
+        return self.call.monitor
 
     def sights(self, job: Job[Settings], settings: Settings) -> Sights:
         """Make one batch of all rows."""
-        system = frame(self.crs, "lines", grid_allowed=not job.needs_places)
+        owner = keyword(self.call.algorithm, "INPUT")
+        if job.needs_places and not self.crs:
+            raise InputError(f"There is no CRS for the {owner}. Give it with {option('CRS')}, such as EPSG:32632.")
+        with about("crs"):
+            system = frame(self.crs, owner, grid_allowed=not job.needs_places)
         return job.read(adapters.blobs(self.geometries), system, adapters.cells(self.table), settings, self.monitor)
 
-    def annotated(self, results: Results) -> Result:
+    def warn_of_failures(self, results: Results) -> None:
+        """Tell of the rows that have no result. A blocked line has one."""
+        failed = np.isin(results["ray_status"], _FAILED)
+        for cause, _ in chain.kinds_of_notes(results["ray_note"][failed])[:1]:
+            self.monitor.warn(f"Rows without a result: {failed.sum()} of {len(failed)}. The commonest cause: {cause}.")
+
+    def annotated(self, results: Results, failures_told: bool = False) -> Result:
         """Return the rows with a job's columns."""
-        return Result(results, self.monitor, self.table, geometries=self.geometries, crs=self.crs)
+        if not failures_told:
+            self.warn_of_failures(results)
+        record = self.call.provenance()
+        return Result(results, self.monitor, self.table, geometries=self.geometries, crs=self.crs, provenance=record)
 
     def made(self, results: Results, blobs: Sequence[bytes] = ()) -> Result:
         """Return new rows."""
-        return Result(results, self.monitor, blobs=blobs, crs=self.crs)
-
-
-def _geometry_column(table: Any) -> Geometries | None:
-    # A GeoDataFrame's geometry may have any name.
-    return table.geometry if hasattr(table, "set_geometry") else table.get("geometry")
+        return self.call.result(results, blobs, self.crs)

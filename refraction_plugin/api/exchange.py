@@ -2,34 +2,33 @@
 
 from __future__ import annotations
 
-import os
-from enum import IntEnum
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from .. import adapters, instruments
-from ..adapters import Path
-from ..errors import InputError
+from .. import instruments
+from ..adapters import Path, about
 from ..fieldbook.roles import CONTROL_ROLES
 from ..geo.pyproj_frame import frame
 from ..jobs import export as _export
 from ..jobs import instrument as _instrument
-from ..monitor import Monitor
+from ..provenance import Provenance
 from ..tables.rows import Table
-from .calls import Layer, Lines, choices_from, length_unit_of, lists_keywords, settings_from
-from .result import Result
+from .calls import Call, Layer, Lines, choices_from, public, settings_from
+from .destinations import refuse_overwriting
+from .files import Address, refuse_promise
+from .result import Logged, Result
 
-Choice = TypeVar("Choice", bound=IntEnum)
 
-
-class RawTables(NamedTuple):
-    """What :func:`instrument` returns. The height differences are the last rows of ``observations`` too."""
-
+class _RawTables(NamedTuple):
     observations: Result
     stations: Result
     levelling: Result
 
 
-@lists_keywords
+class RawTables(_RawTables, Logged):
+    """What :func:`instrument` returns. The height differences are the last rows of ``observations`` too."""
+
+
+@public
 def instrument(
     file: Path,
     crs: object = None,
@@ -43,30 +42,38 @@ def instrument(
     ``format`` is "gsi", "rw5", "sdr", "nikon", "m5", "jobxml", "landxml", "gama" or "starnet", and is otherwise
     detected. ``length_unit`` serves a file that states none.
     """
-    unit, monitor = None if length_unit is None else length_unit_of(length_unit), Monitor()
-    settings = _instrument.Settings(chosen(instruments.Format, format), encoding, unit)
-    found = _instrument.run(os.fspath(file), frame(crs, "file", grid_allowed=True), settings, monitor)
+    given = Call(instrument, locals())
+    settings, system = _instrument.Settings(given["format"], given["encoding"], given["length_unit"]), given["crs"]
+    with about("crs"):
+        grid = frame(system, "file", grid_allowed=True)
+    with about("file"):
+        found = _instrument.run(given["file"], grid, settings, given.monitor)
     return RawTables(
-        observations=Result(found.observations, monitor, blobs=found.line_blobs, crs=crs),
-        stations=Result(found.stations, monitor, blobs=found.station_blobs, crs=crs),
-        levelling=Result(found.levelling, monitor),
+        observations=given.result(found.observations, found.line_blobs, system),
+        stations=given.result(found.stations, found.station_blobs, system),
+        levelling=given.result(found.levelling),
     )
 
 
-class Exported(NamedTuple):
-    """What :func:`export` returns."""
-
+class _Exported(NamedTuple):
     text: str
     aliases: dict[str, str]
     """By its true name, what a station is called where the format cannot hold that name."""
     warnings: list[str]
 
 
-@lists_keywords
+class Exported(_Exported):
+    """What :func:`export` returns. It unpacks to three values, and has the rest of the log beside them."""
+
+    messages: list[str]
+    provenance: Provenance
+
+
+@public
 def export(
     lines: Lines | None,
     crs: object = None,
-    table: Table | None = None,
+    table: Table | Path | None = None,
     fixed: Table | Path | None = None,
     *,
     format: int | str = _export.Settings.format,
@@ -86,22 +93,18 @@ def export(
 
     ``format`` is "gama", "starnet" or "csv". The text is also saved if there is an ``output``.
     """
-    given = locals()
+    given = Call(export, locals())
     layer, choices = Layer.of(given), choices_from(CONTROL_ROLES, given)
-    units = {"format": chosen(_export.Format, format), "length_unit": length_unit_of(length_unit)}
-    settings = settings_from(_export.Settings, given, fields=choices, **units)
-    control = None if fixed is None else adapters.read_sheet("fixed", fixed, CONTROL_ROLES, choices, encoding)
-    found = _export.run(layer.sights(_export.JOB, settings), control, settings)
-    if output is not None:
-        if isinstance(fixed, (str, os.PathLike)) and os.path.exists(output) and os.path.samefile(fixed, output):
-            raise InputError(f"Writing {output} would overwrite the control. Choose another file.")
-        _export.save(found, os.fspath(output), settings, layer.monitor)
-    return Exported(found.text, found.aliases, layer.monitor.warnings)
-
-
-def chosen(kind: type[Choice], choice: int | str) -> Choice:
-    """Take one of several choices by its number or its name."""
-    for member in kind:
-        if str(choice).upper() == member.name or choice == member:
-            return member
-    raise InputError(f"The {kind.__name__.lower()} {choice!r} is none of {', '.join(kind.__members__).lower()}.")
+    settings = settings_from(_export.Settings, given, fields=choices)
+    if path := given["output"]:
+        with about("output"):
+            # The name of another of these formats gets a warning.
+            refuse_promise(Address(path), tuple(suffix for suffixes in _export.SUFFIXES for suffix in suffixes))
+        refuse_overwriting(given, {"output": Address(path)})
+    found = _export.run(layer.sights(_export.JOB, settings), given.sheet("fixed", CONTROL_ROLES, choices), settings)
+    if path:
+        with about("output"):
+            _export.save(found, path, settings, given.monitor)
+    exported = Exported(found.text, found.aliases, given.monitor.warnings)
+    exported.messages, exported.provenance = given.monitor.messages, given.provenance()
+    return exported

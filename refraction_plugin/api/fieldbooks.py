@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from .. import adapters
-from ..adapters import Path
-from ..fieldbook.angles import AngleUnit
+from ..adapters import Path, about
 from ..fieldbook.roles import LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES
 from ..geo.pyproj_frame import frame
 from ..jobs import sightlines as _sightlines
-from ..monitor import Monitor
 from ..tables.rows import Table
-from .calls import Arguments, choices_from, crs_of, length_unit_of, lists_keywords, settings_from
+from .calls import Call, choices_from, public, settings_from
 from .result import Result
 
 _TABLES = {"stations": STATION_ROLES, "observations": OBSERVATION_ROLES, "levelling": LEVELLING_ROLES}
 
 
-@lists_keywords
+@public
 def sightlines(
     stations: Table | Path | None = None,
     crs: object = None,
@@ -77,25 +74,16 @@ def sightlines(
 ) -> Result:
     """Join stations and observations into lines, which are in the result's ``geometries``.
 
-    Each table may be the path of a CSV file. Stations are a GeoDataFrame, or have shapely points in a column
+    Each table may be the path of a file. Stations have a geometry, as a GeoDataFrame does or in a column
     ``geometry``, or easting and northing columns. Without a ``crs`` they are on a site grid. ``angle_unit`` is
     "degrees", "gon", "packed" (DDD.MMSS) or "dms", and ``length_unit`` "metres", "feet" or "us_feet".
     """
-    given, monitor = locals(), Monitor()
-    system = crs_of(stations, crs, monitor)
+    given = Call(sightlines, locals())
+    system = given.crs(given["stations"])
     choices = choices_from([role for roles in _TABLES.values() for role in roles], given)
-    listed, observed, levelled = (
-        None if given[name] is None else adapters.read_sheet(name, given[name], roles, choices, encoding)
-        for name, roles in _TABLES.items()
-    )
-    settings = book_settings(given, choices)
-    grid, declared = frame(system, "stations", grid_allowed=True), _sightlines.Declared.from_pyproj(system)
-    blobs, results = _sightlines.run(listed, observed, levelled, grid, settings, monitor, declared)
-    return Result(results, monitor, blobs=blobs, crs=system)
-
-
-def book_settings(given: Arguments, choices: dict[str, str]) -> _sightlines.Settings:
-    """Fill the settings, with units by their numbers or names."""
-    angle_unit = AngleUnit.named(unit) if isinstance(unit := given["angle_unit"], str) else unit
-    length_unit = length_unit_of(given["length_unit"])
-    return settings_from(_sightlines.Settings, given, fields=choices, angle_unit=angle_unit, length_unit=length_unit)
+    listed, observed, levelled = (given.sheet(name, roles, choices) for name, roles in _TABLES.items())
+    settings = settings_from(_sightlines.Settings, given, fields=choices)
+    with about("crs"):
+        grid, declared = frame(system, "stations", grid_allowed=True), _sightlines.Declared.from_pyproj(system)
+    blobs, results = _sightlines.run(listed, observed, levelled, grid, settings, given.monitor, declared)
+    return given.result(results, blobs, system)

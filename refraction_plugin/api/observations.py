@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
-from .. import adapters
 from ..adapters import Path
 from ..fieldbook.roles import CONTROL_ROLES
 from ..jobs import adjust as _adjust
@@ -15,18 +14,27 @@ from ..jobs import distances as _distances
 from ..jobs import heights as _heights
 from ..jobs.job import Settings, SurveyJob
 from ..tables.rows import Results, Table
-from .calls import Arguments, Layer, Lines, choices_from, length_unit_of, lists_keywords, name_of, settings_from
-from .result import Result
+from .calls import Call, Layer, Lines, choices_from, public, settings_from
+from .result import Logged, Result
 
 if TYPE_CHECKING:
     from ..network.heights import Adjusted
 
 
-@lists_keywords
+class _Heights(NamedTuple):
+    lines: Result
+    pairs: Result
+
+
+class Heights(_Heights, Logged):
+    """What :func:`heights` returns."""
+
+
+@public
 def heights(
     lines: Lines | None,
     crs: object = None,
-    table: Table | None = None,
+    table: Table | Path | None = None,
     *,
     k: float = _heights.Settings.k,
     height_a: float | None = None,
@@ -34,21 +42,21 @@ def heights(
     temperature: float | None = None,
     pressure: float | None = None,
     use_z: bool = _heights.Settings.use_z,
-) -> tuple[Result, Result]:
+) -> Heights:
     """Compute height differences from zenith angles. Returns the lines and the reciprocal pairs."""
-    given = locals()
+    given = Call(heights, locals())
     layer, settings = Layer.of(given), settings_from(_heights.Settings, given)
     found = _heights.run(layer.sights(_heights.JOB, settings), settings)
-    return layer.annotated(found.lines), layer.made(found.pairs, found.pair_blobs)
+    return Heights(layer.annotated(found.lines), layer.made(found.pairs, found.pair_blobs))
 
 
-@lists_keywords
+@public
 def basis(
     lines: Lines | None,
     crs: object = None,
-    table: Table | None = None,
+    table: Table | Path | None = None,
     *,
-    method: int = _basis.Settings.method,
+    method: int | str = _basis.Settings.method,
     k: float = _basis.Settings.k,
     height_a: float | None = None,
     height_b: float | None = None,
@@ -57,17 +65,17 @@ def basis(
     use_z: bool = _basis.Settings.use_z,
 ) -> Result:
     """Carry refraction from levelled reference lines to the other lines of a station and period. ``k`` is unused."""
-    return _annotate(_basis.JOB, locals())
+    return _annotate(_basis.JOB, Call(basis, locals()))
 
 
-@lists_keywords
+@public
 def controlshift(
     lines: Lines | None,
     crs: object = None,
-    table: Table | None = None,
+    table: Table | Path | None = None,
     *,
     good_session: str = "",
-    scaling: int = _controlshift.Settings.scaling,
+    scaling: int | str = _controlshift.Settings.scaling,
     k: float = _controlshift.Settings.k,
     height_a: float | None = None,
     height_b: float | None = None,
@@ -76,18 +84,18 @@ def controlshift(
     use_z: bool = _controlshift.Settings.use_z,
 ) -> Result:
     """Shift the heights of poor periods by control lines that were also observed in ``good_session``."""
-    return _annotate(_controlshift.JOB, locals())
+    return _annotate(_controlshift.JOB, Call(controlshift, locals()))
 
 
-@lists_keywords
+@public
 def distances(
     lines: Lines | None,
     crs: object = None,
-    table: Table | None = None,
+    table: Table | Path | None = None,
     *,
-    applied: int = _distances.Settings.applied,
+    applied: int | str = _distances.Settings.applied,
     reference_index: float | None = None,
-    carrier: int = _distances.Settings.carrier,
+    carrier: int | str = _distances.Settings.carrier,
     wavelength: float | None = None,
     humidity: float | None = None,
     k: float | None = None,
@@ -96,12 +104,10 @@ def distances(
     use_z: bool = _distances.Settings.use_z,
 ) -> Result:
     """Correct measured distances with the mean refractive index along each line."""
-    return _annotate(_distances.JOB, locals())
+    return _annotate(_distances.JOB, Call(distances, locals()))
 
 
-class Adjustment(NamedTuple):
-    """What :func:`adjust` returns. ``report`` is an HTML document."""
-
+class _Adjustment(NamedTuple):
     lines: Result
     stations: Result
     sessions: Result
@@ -109,15 +115,19 @@ class Adjustment(NamedTuple):
     report: str
 
 
-@lists_keywords
+class Adjustment(_Adjustment, Logged):
+    """What :func:`adjust` and :func:`survey` return. ``report`` is an HTML document."""
+
+
+@public
 def adjust(
     lines: Lines | None,
     crs: object = None,
-    table: Table | None = None,
+    table: Table | Path | None = None,
     fixed: Table | Path | None = None,
     *,
     length_unit: int | str = _adjust.Settings.length_unit,
-    estimate: int = _adjust.Settings.estimate,
+    estimate: int | str = _adjust.Settings.estimate,
     zenith_sd: float = _adjust.Settings.zenith_sd,
     setup_sd: float = _adjust.Settings.setup_sd,
     distance_sd: float = _adjust.Settings.distance_sd,
@@ -138,13 +148,13 @@ def adjust(
     fixed_sd: str = "",
     encoding: str | None = None,
 ) -> Adjustment:
-    """Adjust a network to the control heights in ``fixed``, a table or CSV file with id and height, or else free."""
-    given = locals()
+    """Adjust a network to the control heights in ``fixed``, a table or file with id and height, or else free."""
+    given = Call(adjust, locals())
     layer, choices = Layer.of(given), choices_from(CONTROL_ROLES, given)
-    settings = settings_from(_adjust.Settings, given, fields=choices, length_unit=length_unit_of(length_unit))
-    control = None if fixed is None else adapters.read_sheet("fixed", fixed, CONTROL_ROLES, choices, encoding)
+    settings = settings_from(_adjust.Settings, given, fields=choices)
+    control = given.sheet("fixed", CONTROL_ROLES, choices)
     found = _adjust.run(layer.sights(_adjust.JOB, settings), control, settings)
-    return adjustment(found, layer, {} if fixed is None else {"Control heights": name_of(fixed)})
+    return adjustment(found, layer, {"Control heights": given["fixed"].title} if control else {})
 
 
 def adjustment(found: Adjusted, layer: Layer, inputs: Mapping[str, str]) -> Adjustment:
@@ -152,7 +162,7 @@ def adjustment(found: Adjusted, layer: Layer, inputs: Mapping[str, str]) -> Adju
     from ..reports.adjustment import report
 
     return Adjustment(
-        lines=layer.annotated(found.lines),
+        lines=layer.annotated(found.lines, failures_told=True),
         stations=layer.made(found.stations, found.station_blobs),
         sessions=layer.made(found.sessions),
         variance_factor=found.solution.variance_factor,
@@ -160,6 +170,6 @@ def adjustment(found: Adjusted, layer: Layer, inputs: Mapping[str, str]) -> Adju
     )
 
 
-def _annotate(job: SurveyJob[Settings, Results], given: Arguments) -> Result:
+def _annotate(job: SurveyJob[Settings, Results], given: Call) -> Result:
     layer, settings = Layer.of(given), settings_from(job.settings, given)
     return layer.annotated(job.run(layer.sights(job, settings), settings))

@@ -2,48 +2,62 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
-from datetime import datetime
+from contextlib import ExitStack
+from datetime import datetime, tzinfo
 from typing import NamedTuple
 
 from pyproj import CRS
 
-from ..adapters import Path
+from ..adapters import Path, about
 from ..arrays import Array
 from ..errors import InputError
 from ..jobs import stationmap as _stationmap
 from ..jobs.stationmap import Settings
+from ..provenance import RASTER_ITEM, Provenance
 from ..sweep.canvas import BANDS, draft_of
 from ..tables.rows import Table
-from .calls import Layer, Lines, lists_keywords
+from .calls import Call, Layer, Lines, public
+from .destinations import refuse_overwriting
+from .files import Address
 from .terrain import opened_dem, timed_sights
 
 
-class StationMap(NamedTuple):
-    """The GeoTIFF that was written, the number of cells by status, and the log."""
-
+class _StationMap(NamedTuple):
     path: str
     counts: Mapping[str, int]
     warnings: list[str]
     messages: list[str]
 
+
+class StationMap(_StationMap):
+    """The GeoTIFF that was written, the number of cells by status, and the log."""
+
+    provenance: Provenance
+
+    @property
+    def stations(self) -> dict[int, str]:
+        """The name of each number in the band ``station``."""
+        from ..sweep.rasterio_canvas import station_names
+
+        return station_names(self.path)
+
     def read(self, band: str) -> Array:
         """Return a whole band by its name, as (row, column) with NaN where there is no value."""
         import rasterio
 
-        if band not in BANDS:
+        if not isinstance(band, str) or band not in BANDS:
             raise InputError(f"The map has no band {band}. Its bands are: {', '.join(BANDS)}.")
         with rasterio.open(self.path) as file:
             return file.read(BANDS.index(band) + 1)
 
 
-@lists_keywords
+@public
 def stationmap(
     stations: Lines,
     dem: Path,
     crs: object = None,
-    table: Table | None = None,
+    table: Table | Path | None = None,
     *,
     output: Path,
     radius: float = Settings.radius,
@@ -51,8 +65,8 @@ def stationmap(
     height_b: float = Settings.height_b,
     c: float = Settings.c,
     time: str | datetime = "",
-    time_zone: str = "",
-    cloud: float | None = None,
+    time_zone: str | tzinfo = "",
+    cloud: float | str | None = None,
     wind: float | None = None,
     ground: int | str = Settings.ground,
     sensor_1: float | None = None,
@@ -60,7 +74,7 @@ def stationmap(
     sensor_2: float | None = None,
     temp_2: float | None = None,
     weather_table: Table | Path | None = None,
-    weather_zone: str = "",
+    weather_zone: str | tzinfo = "",
     weather_gap: float = Settings.weather_gap,
     encoding: str | None = None,
     accuracy: float = Settings.accuracy,
@@ -79,34 +93,28 @@ def stationmap(
 ) -> StationMap:
     """Write a GeoTIFF of raise_b, k_a, corr_ab, ab_sd, corr_rec and rec_sd for a target on each cell around stations.
 
-    ``stations`` are shapely points, given as lines are to :func:`corrections`. The map lies on the DEM's grid.
+    The bands ``station`` and ``seen_by`` say which station serves a cell, and how many see it. ``stations`` are
+    points, given as lines are to :func:`corrections`. The map lies on the DEM's grid.
     """
-    given = locals()
-    from ..sweep.rasterio_canvas import RasterioCanvas
-
-    layer, path = Layer.of({**given, "lines": stations}), os.fspath(output)
-    sights, settings = timed_sights(_stationmap.job(station_height), layer, given)
-    with opened_dem(layer, given) as terrain:
-        wkt = _checked_crs(os.fspath(dem), path, dem_crs)
-        planned = _stationmap.StationMap(sights.lines, sights.rows, terrain, settings)
-        with draft_of(path) as draft:
-            counts = planned.draw(RasterioCanvas(draft, planned.extent, planned.geotransform, wkt))
-    return StationMap(path, dict(counts), layer.monitor.warnings, layer.monitor.messages)
-
-
-def _checked_crs(dem: str, output: str, dem_crs: object) -> str:
-    """Return the map's CRS as WKT, or stop if the map would take the place of the DEM or of one of its tiles."""
+    given = Call(stationmap, locals())
     import rasterio
 
-    with rasterio.open(dem) as file:
-        system, waiting = CRS.from_user_input(dem_crs or file.crs.to_wkt()), list(file.files)
-    seen = {dem}
-    while waiting and os.path.exists(output):
-        part = waiting.pop()
-        if os.path.exists(part) and os.path.samefile(part, output):
-            raise InputError(f"Writing {output} would overwrite the DEM. Choose another file.")
-        if part.lower().endswith(".vrt") and part not in seen:
-            seen.add(part)
-            with rasterio.open(part) as file:
-                waiting += file.files
-    return system.to_wkt()
+    from ..sweep.rasterio_canvas import RasterioCanvas
+
+    layer, path = Layer.of(given, "stations"), given["output"]
+    refuse_overwriting(given, {"output": Address(path)})
+    sights, settings = timed_sights(_stationmap.job(given["station_height"]), layer, given)
+    record = given.provenance()
+    with opened_dem(layer, given) as terrain:
+        with rasterio.open(given["dem"]) as file:
+            wkt = CRS.from_user_input(given["dem_crs"] or file.crs.to_wkt()).to_wkt()
+        planned = _stationmap.StationMap(sights.lines, sights.rows, terrain, settings)
+        with ExitStack() as stack:
+            with about("output"):
+                draft = stack.enter_context(draft_of(path))
+            canvas = RasterioCanvas(draft, planned.extent, planned.geotransform, wkt)
+            canvas.tag(0, {RASTER_ITEM: record.text()})
+            counts = planned.draw(canvas)
+    found = StationMap(path, dict(counts), layer.monitor.warnings, layer.monitor.messages)
+    found.provenance = record
+    return found

@@ -10,6 +10,7 @@ import numpy as np
 from .. import adapters
 from ..errors import InputError
 from ..monitor import Monitor
+from ..provenance import Provenance
 from ..tables import cells, stale
 from ..tables.columns import COLUMNS
 from ..tables.rows import Results, Table, header_key
@@ -20,6 +21,7 @@ class Result(dict[str, Any]):
 
     Result columns are numpy arrays, with NaN or None for what cannot be computed. ``warnings`` and
     ``messages`` hold the log. ``geometries`` holds each row's shapely geometry or None, in ``crs``.
+    ``provenance`` says how it was made.
     """
 
     def __init__(
@@ -31,6 +33,7 @@ class Result(dict[str, Any]):
         *,
         geometries: Sequence[Any] = (),
         crs: object = None,
+        provenance: Provenance | None = None,
     ) -> None:
         kept = {} if table is None else {n: c for n, c in table.items() if header_key(n) not in results}
         super().__init__({**kept, **_emptied(table, results, monitor), **results})
@@ -38,19 +41,44 @@ class Result(dict[str, Any]):
         self.messages = monitor.messages
         self.geometries = list(geometries) or adapters.shapes(blobs)
         self.crs = crs
-        self._index = getattr(table, "index", None)
+        self.provenance = provenance
+        self._index: Any = getattr(table, "_index" if isinstance(table, Result) else "index", None)
 
     def to_geodataframe(self) -> Any:
         """Return the columns and geometries as a GeoDataFrame, with the index of the table that came in."""
         try:
             import geopandas
-        except ImportError as error:
-            raise InputError("to_geodataframe needs the package geopandas. Install it.") from error
+        except Exception as error:  # one built for another numpy raises ValueError
+            raise InputError(f"to_geodataframe needs the package geopandas ({error}). Install it.") from error
         columns = {name: values for name, values in self.items() if name != "geometry"}
         count = len(next(iter(columns.values())))
         frame = geopandas.GeoDataFrame(columns, self._index)
         shapes = geopandas.GeoSeries(self.geometries or [None] * count, frame.index, self.crs)
         return frame.set_geometry(shapes)
+
+
+class Logged:
+    """Gives a tuple of results the log and the record of its first, which are those of the whole call."""
+
+    __slots__ = ()
+
+    def _first(self: Any) -> Result:
+        return self[0]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What should be looked into."""
+        return self._first().warnings
+
+    @property
+    def messages(self) -> list[str]:
+        """The rest of the log."""
+        return self._first().messages
+
+    @property
+    def provenance(self) -> Provenance | None:
+        """How it was made."""
+        return self._first().provenance
 
 
 def _emptied(table: Table | None, results: Results, monitor: Monitor) -> Results:

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, tzinfo
 from functools import partial
 from typing import Callable
 
 from .. import adapters, instruments
-from ..adapters import Path
+from ..adapters import Path, about
 from ..errors import InputError
 from ..fieldbook.positions import Declared
-from ..fieldbook.roles import CONTROL_ROLES, LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES, Role
+from ..fieldbook.roles import CONTROL_ROLES, LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES
 from ..fieldbook.sheet import Sheet
 from ..geo.frame import site_grid
 from ..geo.pyproj_frame import frame
@@ -21,12 +20,9 @@ from ..jobs import corrections as _corrections
 from ..jobs import instrument as _instrument
 from ..jobs import sightlines as _sightlines
 from ..jobs import survey as _survey
-from ..monitor import Monitor
 from ..network.settings import Estimate
 from ..tables.rows import Table
-from .calls import Arguments, Layer, crs_of, lists_keywords, name_of, settings_from
-from .exchange import chosen
-from .fieldbooks import book_settings
+from .calls import Call, Layer, public, settings_from
 from .observations import Adjustment, adjustment
 from .terrain import weather_settings
 
@@ -41,9 +37,9 @@ _TITLES = {
 }
 
 
-@lists_keywords
+@public
 def survey(
-    file: Path | None = None,
+    file: Table | Path | None = None,
     points: Table | Path | None = None,
     fixed: Table | Path | None = None,
     dem: Path | None = None,
@@ -55,8 +51,8 @@ def survey(
     angle_unit: int | str | None = None,
     length_unit: int | str = _sightlines.Settings.length_unit,
     time: str | datetime = "",
-    time_zone: str = "",
-    cloud: float | None = None,
+    time_zone: str | tzinfo = "",
+    cloud: float | str | None = None,
     wind: float | None = None,
     ground: int | str = _corrections.Settings.ground,
     c: float = _corrections.Settings.c,
@@ -65,7 +61,7 @@ def survey(
     sensor_2: float | None = None,
     temp_2: float | None = None,
     weather_table: Table | Path | None = None,
-    weather_zone: str = "",
+    weather_zone: str | tzinfo = "",
     weather_gap: float = _corrections.Settings.weather_gap,
     azimuth: float | None = None,
     azimuth_from: str = "",
@@ -138,72 +134,57 @@ def survey(
     fixed_sd: str = "",
     encoding: str | None = None,
 ) -> Adjustment:
-    """Adjust the heights of a raw file, a CSV field book or a table of ``observations``.
+    """Adjust the heights of a raw file, a field book or a table of ``observations``.
 
     ``points`` are known stations, as in :func:`sightlines`, and ``fixed`` is the control, as in :func:`adjust`.
     ``crs`` is that of the points, or else of the file's coordinates. The model of refraction is the best that the
     arguments allow, and the lines' ``messages`` say which.
     """
-    given = dict(locals())
-    names = {name: name_of(given[name]) for name in _TITLES if given[name] is not None}
-    return surveyed(given, names, Monitor(), lambda share: None)
+    return surveyed(Call(survey, locals()), lambda share: None)
 
 
-def surveyed(
-    given: Arguments, names: Mapping[str, str], monitor: Monitor, stage: Callable[[float], None]
-) -> Adjustment:
-    """Do :func:`survey` with all its arguments, for a caller that shows the log and the progress.
-
-    ``names`` says what the report calls each input, by its keyword.
-    """
+def surveyed(given: Call, stage: Callable[[float], None]) -> Adjustment:
+    """Do :func:`survey` for a caller that shows the progress. ``stage`` is told each step's share of the work."""
     roles = (*OBSERVATION_ROLES, *STATION_ROLES, *LEVELLING_ROLES, *CONTROL_ROLES)
     choices = {role.setting: given[_survey.choice_name(role)] for role in roles}
-
-    def sheet(name: str, table_roles: Sequence[Role]) -> Sheet:
-        if isinstance(given[name], (str, os.PathLike)) and os.fspath(given[name]).lower().endswith(_survey.WORKBOOKS):
-            raise InputError(f"{given[name]} is a workbook, which only the QGIS plugin reads. Save it as CSV.")
-        return adapters.read_sheet(name, given[name], table_roles, choices, given["encoding"])
-
-    def optional(name: str, table_roles: Sequence[Role]) -> Sheet | None:
-        return None if given[name] is None else sheet(name, table_roles)
-
-    system, book = crs_of(given["points"], given["crs"], monitor), book_settings(given, choices)
-    grid = frame(system, "stations", grid_allowed=True)
-    if given["dem"] is not None and _is_missing(str(given["dem"])):
-        raise InputError(f"The DEM {given['dem']} cannot be read: there is no such file.")
+    file, monitor, system = given["file"], given.monitor, given.crs(given["points"])
+    book = settings_from(_sightlines.Settings, given, fields=choices)
+    with about("crs"):
+        grid = frame(system, "stations", grid_allowed=True)
     stage(0.1)
-    if given["file"] is not None and given["observations"] is not None:
+    if file and given["observations"]:
         raise InputError("Give either file or observations, not both.")
-    observations: Sheet | _instrument.Tables | None = optional("observations", OBSERVATION_ROLES)
-    if given["file"] is not None:
-        reading = _instrument.Settings(chosen(instruments.Format, given["format"]), given["encoding"], book.length_unit)
-        as_table, of_file = partial(sheet, "file", OBSERVATION_ROLES), grid if given["points"] is None else site_grid()
-        observations = _survey.read_file(os.fspath(given["file"]), of_file, reading, as_table, monitor)
+    observations: Sheet | _instrument.Tables | None = given.sheet("observations", OBSERVATION_ROLES, choices)
+    as_table = partial(adapters.read_sheet, file, OBSERVATION_ROLES, choices, given["encoding"])
+    if file and file.columns is None:
+        reading = _instrument.Settings(given["format"], given["encoding"], book.length_unit)
+        with about("file"):
+            observations = _survey.read_file(
+                file.path, site_grid() if given["points"] else grid, reading, as_table, monitor
+            )
+    elif file:
+        observations = as_table()
     options = {name: given[name] for name in ("band", "z_factor", "dem_crs")}
     inputs = _survey.Inputs(
         observations=observations,
-        levelling=optional("levelling", LEVELLING_ROLES),
-        stations=optional("points", STATION_ROLES),
-        control=optional("fixed", CONTROL_ROLES),
+        levelling=given.sheet("levelling", LEVELLING_ROLES, choices),
+        stations=given.sheet("points", STATION_ROLES, choices),
+        control=given.sheet("fixed", CONTROL_ROLES, choices),
         frame=grid,
         crs=Declared.from_pyproj(system),
         open_dem=None if given["dem"] is None else partial(adapters.open_dem, given["dem"], system, monitor, options),
     )
-    stated = {name: value for name, value in given.items() if value is not None or not name.startswith("height_")}
-    estimate = chosen(Estimate, given["estimate"])
+    unstated = {name: getattr(_corrections.Settings, name) for name in ("height_a", "height_b") if given[name] is None}
     settings = _survey.Settings(
         book=book,
-        air=weather_settings(_corrections.Settings, stated, monitor),
-        adjustment=settings_from(
-            _adjust.Settings, given, fields=choices, length_unit=book.length_unit, estimate=estimate
-        ),
+        air=weather_settings(_corrections.Settings, given, **unstated),
+        adjustment=settings_from(_adjust.Settings, given, fields=choices),
     )
     found = _survey.run(inputs, settings, monitor, stage)
-    titled = {title: names[name] for name, title in _TITLES.items() if name in names}
-    layer = Layer(adapters.shapes(found.line_blobs), system, None, monitor)
+    titled = {
+        title: os.path.basename(given[name]) if name == "dem" else given[name].title
+        for name, title in _TITLES.items()
+        if given[name]
+    }
+    layer = Layer(adapters.shapes(found.line_blobs), system, {}, given)
     return adjustment(found.adjusted, layer, {**titled, **found.inputs})
-
-
-def _is_missing(dem: str) -> bool:
-    """A mistyped path is an error, not a DEM to do without. GDAL also takes names that are no paths."""
-    return not (os.path.exists(dem) or dem.startswith("/vsi") or ":" in dem[2:])

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from datetime import datetime
-from typing import NamedTuple, TypeVar
+from datetime import datetime, tzinfo
+from typing import Callable, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,31 +19,30 @@ from ..jobs import profiles as _profiles
 from ..jobs import raytrace as _raytrace
 from ..jobs import weather as _weather
 from ..jobs.job import Job
-from ..monitor import Monitor
 from ..reports import profiles as _profile_report
 from ..surveying.sights import Sights
 from ..tables.rows import Table, header_key
 from ..terrain.dem import Dem
 from ..terrain.ray_lines import FRACTIONS, ray_lines
-from .calls import Arguments, Layer, Lines, choices_from, lists_keywords, settings_from
-from .result import Result
+from .calls import Call, Layer, Lines, choices_from, public, settings_from
+from .result import Logged, Result
 
 Timed = TypeVar("Timed", bound=WeatherSettings)
 
 
-@lists_keywords
+@public
 def corrections(
     lines: Lines,
     dem: Path,
     crs: object = None,
-    table: Table | None = None,
+    table: Table | Path | None = None,
     *,
     height_a: float = _corrections.Settings.height_a,
     height_b: float = _corrections.Settings.height_b,
     c: float = _corrections.Settings.c,
     time: str | datetime = "",
-    time_zone: str = "",
-    cloud: float | None = None,
+    time_zone: str | tzinfo = "",
+    cloud: float | str | None = None,
     wind: float | None = None,
     ground: int | str = _corrections.Settings.ground,
     sensor_1: float | None = None,
@@ -51,7 +50,7 @@ def corrections(
     sensor_2: float | None = None,
     temp_2: float | None = None,
     weather_table: Table | Path | None = None,
-    weather_zone: str = "",
+    weather_zone: str | tzinfo = "",
     weather_gap: float = _corrections.Settings.weather_gap,
     encoding: str | None = None,
     accuracy: float = _corrections.Settings.accuracy,
@@ -66,32 +65,48 @@ def corrections(
     z_factor: float = 1.0,
     dem_crs: object = None,
     dem_sd: float = _corrections.Settings.dem_sd,
-    model: int = _corrections.Settings.model,
+    model: int | str = _corrections.Settings.model,
 ) -> Result:
     """Compute equivalent heights, k at both ends, height corrections and a verdict for lines over a DEM.
 
     ``time`` is a time for all lines, or the name of a column. ``dem_crs`` replaces the CRS in the DEM's file.
     """
-    given = locals()
+    return corrected(Call(corrections, locals()), lambda share: None)
+
+
+def corrected(given: Call, stage: Callable[[float], None]) -> Result:
+    """Do :func:`corrections` for a caller that shows the progress. ``stage`` is told each step's share of the work."""
+    stage(0.15)
     layer = Layer.of(given)
     sights, settings = timed_sights(_corrections.JOB, layer, given)
+    stage(0.7)
     with opened_dem(layer, given) as terrain:
-        return layer.annotated(_corrections.run(sights.lines, sights.rows, terrain, settings))
+        results = _corrections.run(sights.lines, sights.rows, terrain, settings)
+    return layer.annotated(results)
 
 
-@lists_keywords
+class _Traced(NamedTuple):
+    lines: Result
+    rays: Result
+
+
+class Traced(_Traced, Logged):
+    """What :func:`raytrace` returns."""
+
+
+@public
 def raytrace(
     lines: Lines,
     dem: Path,
     crs: object = None,
-    table: Table | None = None,
+    table: Table | Path | None = None,
     *,
     height_a: float = _raytrace.Settings.height_a,
     height_b: float = _raytrace.Settings.height_b,
     c: float = _raytrace.Settings.c,
     time: str | datetime = "",
-    time_zone: str = "",
-    cloud: float | None = None,
+    time_zone: str | tzinfo = "",
+    cloud: float | str | None = None,
     wind: float | None = None,
     ground: int | str = _raytrace.Settings.ground,
     sensor_1: float | None = None,
@@ -101,7 +116,7 @@ def raytrace(
     sensor_3: float | None = None,
     temp_3: float | None = None,
     weather_table: Table | Path | None = None,
-    weather_zone: str = "",
+    weather_zone: str | tzinfo = "",
     weather_gap: float = _raytrace.Settings.weather_gap,
     encoding: str | None = None,
     accuracy: float = _raytrace.Settings.accuracy,
@@ -116,39 +131,41 @@ def raytrace(
     z_factor: float = 1.0,
     dem_crs: object = None,
     dem_sd: float = _raytrace.Settings.dem_sd,
-) -> tuple[Result, Result]:
+) -> Traced:
     """Trace the curved rays through the surface layer. Returns the lines, and the rays as 3D lines."""
-    given = locals()
+    given = Call(raytrace, locals())
     layer = Layer.of(given)
     sights, settings = timed_sights(_raytrace.JOB, layer, given)
     ray_heights = np.full((sights.rows.count, len(FRACTIONS)), np.nan)
     with opened_dem(layer, given) as terrain:
         results = _raytrace.run(sights.lines, sights.rows, terrain, settings, ray_heights)
     blobs, rays = ray_lines(sights.lines, sights.rows, ray_heights, results)
-    return layer.annotated(results), layer.made(rays, blobs)
+    return Traced(layer.annotated(results), layer.made(rays, blobs))
 
 
-class Profiles(NamedTuple):
-    """What :func:`profiles` returns. ``report`` is an HTML document."""
-
+class _Profiles(NamedTuple):
     samples: Result
     rays: Result
     report: str
 
 
-@lists_keywords
+class Profiles(_Profiles, Logged):
+    """What :func:`profiles` returns. ``report`` is an HTML document."""
+
+
+@public
 def profiles(
     lines: Lines,
     dem: Path,
     crs: object = None,
-    table: Table | None = None,
+    table: Table | Path | None = None,
     *,
     height_a: float = _corrections.Settings.height_a,
     height_b: float = _corrections.Settings.height_b,
     c: float = _corrections.Settings.c,
     time: str | datetime = "",
-    time_zone: str = "",
-    cloud: float | None = None,
+    time_zone: str | tzinfo = "",
+    cloud: float | str | None = None,
     wind: float | None = None,
     ground: int | str = _corrections.Settings.ground,
     sensor_1: float | None = None,
@@ -156,7 +173,7 @@ def profiles(
     sensor_2: float | None = None,
     temp_2: float | None = None,
     weather_table: Table | Path | None = None,
-    weather_zone: str = "",
+    weather_zone: str | tzinfo = "",
     weather_gap: float = _corrections.Settings.weather_gap,
     encoding: str | None = None,
     accuracy: float = _corrections.Settings.accuracy,
@@ -171,10 +188,10 @@ def profiles(
     z_factor: float = 1.0,
     dem_crs: object = None,
     dem_sd: float = _corrections.Settings.dem_sd,
-    model: int = _corrections.Settings.model,
+    model: int | str = _corrections.Settings.model,
 ) -> Profiles:
     """Return the samples behind :func:`corrections` as points, the rays as 3D lines, and their plots."""
-    given = locals()
+    given = Call(profiles, locals())
     layer = Layer.of(given)
     sights, settings = timed_sights(_profiles.JOB, layer, given)
     _profile_report.check_size(sights.rows.count)
@@ -183,15 +200,16 @@ def profiles(
     point_blobs, samples = _profiles.points(sights.lines, sights.rows, found)
     ray_blobs, rays = ray_lines(sights.lines, sights.rows, found.ray_heights, found.columns)
     report = _profile_report.report(found, sights.rows)
+    layer.warn_of_failures(found.columns)
     return Profiles(layer.made(samples, point_blobs), layer.made(rays, ray_blobs), report)
 
 
-@lists_keywords
+@public
 def lateral(
     lines: Lines,
     dem: Path,
     crs: object = None,
-    table: Table | None = None,
+    table: Table | Path | None = None,
     *,
     k: float | None = None,
     height_a: float = _lateral.Settings.height_a,
@@ -205,22 +223,23 @@ def lateral(
     dem_sd: float = _lateral.Settings.dem_sd,
 ) -> Result:
     """Compute the azimuth corrections at both ends from each line's k and the DEM's cross slope."""
-    given = locals()
+    given = Call(lateral, locals())
     layer, settings = Layer.of(given), settings_from(_lateral.Settings, given)
     sights = layer.sights(_lateral.JOB, settings)
     with opened_dem(layer, given) as terrain:
-        return layer.annotated(_lateral.run(sights.lines, sights.rows, terrain, settings))
+        results = _lateral.run(sights.lines, sights.rows, terrain, settings)
+    return layer.annotated(results)
 
 
-@lists_keywords
+@public
 def weather(
     lines: Lines | None,
     crs: object = None,
-    table: Table | None = None,
+    table: Table | Path | None = None,
     *,
     time: str | datetime = "",
-    time_zone: str = "",
-    cloud: float | None = None,
+    time_zone: str | tzinfo = "",
+    cloud: float | str | None = None,
     wind: float | None = None,
     ground: int | str = _weather.Settings.ground,
     sensor_1: float | None = None,
@@ -228,7 +247,7 @@ def weather(
     sensor_2: float | None = None,
     temp_2: float | None = None,
     weather_table: Table | Path | None = None,
-    weather_zone: str = "",
+    weather_zone: str | tzinfo = "",
     weather_gap: float = _weather.Settings.weather_gap,
     encoding: str | None = None,
     temperature: float | None = None,
@@ -248,32 +267,31 @@ def weather(
     weather_sensor_2: str = "",
 ) -> Result:
     """Give each line or point c and its standard deviation, from its time and weather or from two thermometers."""
-    given = locals()
+    given = Call(weather, locals())
     layer = Layer.of(given)
     return layer.annotated(_weather.run(*timed_sights(_weather.JOB, layer, given)))
 
 
-def weather_settings(kind: type[Timed], given: Arguments, monitor: Monitor, **others: object) -> Timed:
+def weather_settings(kind: type[Timed], given: Call, **others: object) -> Timed:
     """Fill settings that have a time and a weather table."""
-    time = given["time"].isoformat() if isinstance(given["time"], datetime) else given["time"]
-    records = None
-    if given["weather_table"] is not None:
-        choices = choices_from(station.ROLES, given)
-        sheet = adapters.read_sheet("weather_table", given["weather_table"], station.ROLES, choices, given["encoding"])
-        records = station.read(sheet, monitor, choices, given["weather_zone"], given["time_zone"])
-    return settings_from(kind, given, time=time, station=records, **others)
+    choices, records = choices_from(station.ROLES, given), None
+    if sheet := given.sheet("weather_table", station.ROLES, choices):
+        with adapters.about("weather_table"):
+            records = station.read(sheet, given.monitor, choices, given["weather_zone"], given["time_zone"])
+    return settings_from(kind, given, station=records, **others)
 
 
-def timed_sights(job: Job[Timed], layer: Layer, given: Arguments) -> tuple[Sights, Timed]:
+def timed_sights(job: Job[Timed], layer: Layer, given: Call) -> tuple[Sights, Timed]:
     """Read the rows and the settings of a job that takes the time, which may name a column."""
-    settings = weather_settings(job.settings, given, layer.monitor)
+    settings = weather_settings(job.settings, given)
     column = header_key(settings.time)
-    if layer.table is not None and column in map(header_key, layer.table):
+    if column and column in map(header_key, layer.table):
+        given.time_column(settings.time)
         job, settings = replace(job, reads=(*job.reads, column)), replace(settings, time="", time_column=column)
     return layer.sights(job, settings), settings
 
 
-def opened_dem(layer: Layer, given: Arguments) -> AbstractContextManager[Dem]:
+def opened_dem(layer: Layer, given: Call) -> AbstractContextManager[Dem]:
     """Open the argument ``dem`` for the layer's CRS."""
     options = {name: given[name] for name in ("band", "z_factor", "dem_crs")}
     return adapters.open_dem(given["dem"], layer.crs, layer.monitor, options)

@@ -8,17 +8,17 @@ from collections.abc import Mapping
 from typing import Any, Callable
 
 from .. import __version__
+from ..api.calls import keyword
 from ..api.surveys import survey
 from ..api.terrain import corrections
-from ..physics.coefficients import Model
 from ..text import tr, translatable
 
 _USUAL = {
-    "points": translatable("known stations: GeoJSON, or CSV with id, east, north and perhaps height"),
-    "fixed": translatable("control heights: CSV or GeoJSON with id and height (else the network is free)"),
+    "points": translatable("known stations: a layer, or CSV with id, east, north and perhaps height"),
+    "fixed": translatable("control heights: a table with id and height (else the network is free)"),
     "dem": translatable("elevation model, such as a GeoTIFF"),
     "crs": translatable("CRS of the coordinates, such as EPSG:32616, if their file names none"),
-    "levelling": translatable("levelled differences: CSV with from, to and dh"),
+    "levelling": translatable("levelled differences: a table with from, to and dh"),
     "angle_unit": translatable("of a field book: degrees, gon, packed (DDD.MMSS) or dms"),
     "length_unit": translatable("of the tables and the control: metres, feet or us_feet"),
     "zenith_sd": translatable("standard deviation of an angle in arcseconds"),
@@ -26,13 +26,24 @@ _USUAL = {
     "height_b": translatable("target height in metres, where there is no such column"),
     "time": translatable("date and time, such as '2025-06-14 10:30'"),
     "time_zone": translatable("such as Europe/Vienna or UTC+2; with it, c is predicted from the times"),
-    "cloud": translatable("per cent of the sky"),
+    "cloud": translatable("per cent of the sky, eighths such as 3/8, or a word such as clear or overcast"),
     "wind": translatable("m/s at 10 m"),
     "ground": translatable("'moist grass', 'dry grass', bare or snow"),
     "c": translatable("the anomalous gradient in K, if you know it"),
     "accuracy": translatable("that you need, in metres, for the verdict"),
 }
 _NOT_OPTIONS = ("lines", "table", "file", "observations")
+_NAMES = {
+    "corrections": {"lines": "LINES", "dem": "DEM"},
+    "survey": {"file": "FILE", "observations": "FILE", "lines": "FILE", "stations_output": "--stations"},
+}
+"""What is not simply a keyword with hyphens. The command's --stations is an output, and the input is --points."""
+
+
+def name_of(job: str, parameter: str) -> str:
+    """Return what the command calls one of the algorithms' parameters."""
+    name = keyword(job, parameter)
+    return _NAMES[job].get(name) or f"--{name.replace('_', '-')}"
 
 
 def parser() -> argparse.ArgumentParser:
@@ -47,50 +58,49 @@ def parser() -> argparse.ArgumentParser:
 
     text = tr("corrections and a verdict for sight lines over a DEM")
     job = jobs.add_parser("corrections", help=text, description=text, usage="%(prog)s LINES DEM [options]")
-    job.add_argument("lines", metavar="LINES", help=tr("GeoJSON, or CSV with a column WKT or with x_a, y_a, x_b, y_b"))
+    job.add_argument("lines", metavar="LINES", help=tr("a layer, or CSV with a column WKT or with x_a, y_a, x_b, y_b"))
     job.add_argument("dem", metavar="DEM", help=tr(_USUAL["dem"]))
-    job.add_argument("-o", "--output", metavar="FILE", help=tr("GeoJSON or CSV (else CSV on standard output)"))
+    job.add_argument("-o", "--output", metavar="FILE", help=tr("a layer (else CSV on standard output)"))
     _add_keywords(job, corrections, "dem")
 
     text = tr("adjusted heights from an instrument's raw file or a field book")
     job = jobs.add_parser("survey", help=text, description=text, usage="%(prog)s FILE [options]")
     job.add_argument("file", metavar="FILE", help=tr("a raw file, or a field book as CSV"))
-    job.add_argument("--stations", metavar="FILE", help=tr("the heights: GeoJSON or CSV (else CSV on standard output)"))
-    job.add_argument("-o", "--output", metavar="FILE", help=tr("the adjusted lines: GeoJSON or CSV"))
-    job.add_argument("--sessions", metavar="FILE", help=tr("the observing periods: GeoJSON or CSV"))
+    job.add_argument(
+        "--stations", dest="stations_output", metavar="FILE", help=tr("the heights (else CSV on standard output)")
+    )
+    job.add_argument("-o", "--output", metavar="FILE", help=tr("the adjusted lines"))
+    job.add_argument("--sessions", metavar="FILE", help=tr("the observing periods"))
     job.add_argument("--report", metavar="FILE", help=tr("the report: HTML"))
-    job.set_defaults(observations=None)
     _add_keywords(job, survey)
     return main
 
 
 def _add_keywords(job: argparse.ArgumentParser, function: Callable[..., Any], *positional: str) -> None:
     job.allow_abbrev = False
+    job.epilog = tr(
+        "Layers are .geojson or .csv, and with the package pyogrio also .gpkg or .shp. "
+        "Name a layer of a GeoPackage as in 'survey.gpkg|layername=lines'."
+    )
     job.add_argument("-q", "--quiet", action="store_true", help=tr("show only warnings and errors"))
     job.add_argument("--strict", action="store_true", help=tr("end with status 3 if there are warnings"))
     text = tr("show the progress bar (else on a terminal, in long runs)")
     job.add_argument("--progress", action=argparse.BooleanOptionalAction, help=text)
     further = job.add_argument_group(tr("further options"), tr("The algorithm's parameters, as its manual has them."))
-    for name, keyword in inspect.signature(function).parameters.items():
+    for name, parameter in inspect.signature(function).parameters.items():
         if name not in (*_NOT_OPTIONS, *positional):
             group = job if name in _USUAL else further
             explanation = tr(_USUAL[name]) if name in _USUAL else None
             group.add_argument(
-                f"--{name.replace('_', '-')}", default=keyword.default, help=explanation, **_kind(keyword)
+                f"--{name.replace('_', '-')}", default=parameter.default, help=explanation, **_kind(parameter)
             )
 
 
-def _kind(keyword: inspect.Parameter) -> Mapping[str, Any]:
-    """Return how to parse a keyword, by its annotation."""
-    types = set(keyword.annotation.split(" | ")) - {"None"}
+def _kind(parameter: inspect.Parameter) -> Mapping[str, Any]:
+    """Return how to parse a keyword, by its annotation. The function itself makes sense of words."""
+    types = set(parameter.annotation.split(" | ")) - {"None"}
     if types == {"bool"}:
         return {"action": argparse.BooleanOptionalAction}
-    if keyword.name == "model":
-        return {"type": int, "choices": list(map(int, Model))}
     if types in ({"float"}, {"int"}):
         return {"type": float if "float" in types else int, "metavar": "NUMBER"}
-    if keyword.name == "ground":
-        return {"metavar": "NAME", "type": lambda text: int(text) if text.isdecimal() else text}
-    if types == {"int", "str"}:
-        return {"metavar": "NAME"}
-    return {"metavar": "FILE" if "Path" in types else "TEXT"}
+    return {"metavar": "FILE" if "Path" in types else "NAME" if types == {"int", "str"} else "TEXT"}

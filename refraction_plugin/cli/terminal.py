@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
+from typing import Callable
 
 from ..monitor import Monitor
 from ..text import tr
@@ -16,8 +17,9 @@ _WIDTH = 30
 class Terminal(Monitor):
     """Shows warnings always, and the rest of the log unless ``quiet``. ``bar`` of None means: on a terminal."""
 
-    def __init__(self, quiet: bool, bar: bool | None) -> None:
+    def __init__(self, quiet: bool, bar: bool | None, check: Callable[[], None]) -> None:
         super().__init__()
+        self._check = check
         self._quiet = quiet
         self._has_bar = sys.stderr.isatty() and not quiet if bar is None else bar
         self._due = time.monotonic() + (0 if bar else _LONG_RUN)
@@ -38,7 +40,11 @@ class Terminal(Monitor):
         self.clear()
         print("".join(letter if letter.isprintable() else " " for letter in text), file=sys.stderr)
 
+    def check(self) -> None:
+        self._check()
+
     def progress(self, fraction: float) -> None:
+        self.check()
         percent = max(int(100 * (self._start + min(fraction, 1) * (self._end - self._start))), self._percent)
         if self._has_bar and (percent > self._percent or not self._drawn) and time.monotonic() >= self._due:
             print(f"\r[{'#' * (percent * _WIDTH // 100):<{_WIDTH}}] {percent:3}%", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,106 @@
+"""Shapely geometries from what people have: a geometry, coordinates, WKT or GeoJSON, one or many."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+import reprlib
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any, Callable
+
+from ..errors import InputError
+from ..tables import cells
+from ..tables.rows import Table, header_key
+
+PLACE_COLUMNS = (("wkt",), ("x_a", "y_a", "x_b", "y_b"), ("east", "north"))
+"""The ways in which plain columns hold a geometry."""
+_WKT = re.compile(r"(?i)\s*(multi)?(point|linestring|polygon)\s*(z|m|zm)?\s*(\(|empty\s*$)")
+
+
+def shown(value: object) -> str:
+    """Return a value as it would be typed, or its type where that takes more than a few words."""
+    if isinstance(value, (str, os.PathLike)) and len(text := str(value)) < 200:
+        return repr(text)
+    if isinstance(value, (str, bytes, Real, list, tuple, dict, set)):
+        return " ".join(reprlib.repr(value).split())
+    return f"a value of the type {type(value).__name__}"
+
+
+def is_wkt(value: object) -> bool:
+    """Tell a geometry's text from a file's name."""
+    return isinstance(value, str) and bool(_WKT.match(value))
+
+
+def is_sequence(value: object) -> bool:
+    """Tell whether a value is several values in a row."""
+    single = isinstance(value, (str, bytes, Mapping)) or hasattr(type(value), "wkb") or getattr(value, "ndim", 1) == 0
+    return isinstance(value, Iterable) and not single
+
+
+def _is_position(value: Any) -> bool:
+    sized = is_sequence(value) and hasattr(value, "__len__")
+    return sized and len(value) in (2, 3) and all(isinstance(part, Real) for part in value)
+
+
+def parsed(parse: Callable[[Any], Any], given: object) -> Any:
+    """Return a geometry, or None if it is missing or cannot be read. In a file that costs only its own row."""
+    from shapely.errors import ShapelyError
+
+    try:
+        return None if given is None else parse(given)
+    except (ShapelyError, AssertionError, AttributeError, LookupError, NotImplementedError, TypeError, ValueError):
+        return None
+
+
+def geometry(value: Any) -> Any:
+    """Return one geometry, or None for an empty cell."""
+    if value is None or hasattr(type(value), "wkb"):
+        return value
+    if isinstance(value, float) and math.isnan(value):
+        return None
+    found = parsed(_built, value)
+    if found is None:
+        raise InputError(f"{shown(value)} is no geometry. Give a shapely geometry, WKT, or coordinates as (x, y).")
+    return found
+
+
+def _built(value: Any) -> Any:
+    from shapely import wkt
+    from shapely.geometry import LineString, Point, shape
+
+    if isinstance(value, str):
+        return wkt.loads(value) if is_wkt(value) else None
+    if not is_sequence(value):
+        return shape(value)
+    parts = list(value)
+    if _is_position(parts):
+        return Point(parts)
+    parts = [part.coords[0] if getattr(part, "geom_type", "") == "Point" else part for part in parts]
+    return LineString(list(map(tuple, parts))) if len(parts) > 1 and all(map(_is_position, parts)) else None
+
+
+def geometries(value: Any, points: bool) -> list[Any]:
+    """Return a geometry for each row. A list of positions is one line, unless ``points`` are wanted."""
+    if is_sequence(value):
+        value = list(value)
+        is_one = _is_position(value) or (not points and len(value) > 1 and all(map(_is_position, value)))
+        if not is_one:
+            return list(map(geometry, value))
+    one = geometry(value)
+    return list(getattr(one, "geoms", [one]))
+
+
+def from_columns(table: Table) -> list[Any] | None:
+    """Return the geometries that the first of :data:`PLACE_COLUMNS` describes, or None if the table has none."""
+    from shapely import wkt
+    from shapely.geometry import LineString, Point
+
+    columns = {header_key(name): column for name, column in table.items()}
+    names = next((names for names in PLACE_COLUMNS if set(names) <= set(columns)), ())
+    if names == ("wkt",):
+        return [parsed(wkt.loads, cells.text_of(cell) or None) for cell in columns["wkt"]]
+    rows = zip(*(cells.numbers_in(columns[name], lambda: None)[0].tolist() for name in names))
+    make = Point if len(names) == 2 else lambda xy: LineString([xy[:2], xy[2:]])
+    return [make(xy) if math.isfinite(sum(xy)) else None for xy in rows] if names else None

@@ -1,0 +1,88 @@
+"""The files that the command writes, each in the format of its name."""
+
+from __future__ import annotations
+
+import math
+import os
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..adapters import about
+from ..api import files, gdal_layers, geojson
+from ..api.files import Address
+from ..api.result import Result
+from ..api.sources import path_of
+from ..errors import InputError
+from ..monitor import Monitor
+from ..tables import cells
+from ..tables.columns import COLUMNS
+from ..tables.csv_text import csv_text
+from ..text import tr
+
+_LAYERS = {"output": "lines", "stations_output": "stations", "sessions": "sessions"}
+"""What each output is called in a GeoPackage that gets several."""
+
+
+def addresses(given: Mapping[str, Any], monitor: Monitor) -> dict[str, Address]:
+    """Return where each output goes. Stops before any work if one cannot be written."""
+    found = {}
+    for name in (*_LAYERS, "report"):
+        if given.get(name):
+            with about(name):
+                found[name] = Address.of(path_of(given[name]))
+                _check(found[name], name, monitor)
+    paths = [os.path.realpath(address.path) for address in found.values()]
+    for (name, address), path in zip(list(found.items()), paths):
+        if address.suffix == ".gpkg" and not address.layer and paths.count(path) > 1:
+            found[name] = address._replace(layer=_LAYERS[name])
+    return found
+
+
+def _check(address: Address, name: str, monitor: Monitor) -> None:
+    path = address.path
+    files.refuse_promise(address, files.HTML if name == "report" else (".csv", *files.GEOJSON, *files.WRITTEN_BY_GDAL))
+    if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
+        raise InputError(tr("{path} cannot be written: it is a folder, or its folder is missing.").format(path=path))
+    if address.suffix == ".shp" and address.layer:
+        raise InputError(tr("{path} has no layers. Only a GeoPackage has.").format(path=path))
+    if address.suffix == ".shp" and name == "sessions":
+        raise InputError(tr("A shapefile needs a geometry, and periods have none. Use .csv or .gpkg."))
+    if address.suffix in files.WRITTEN_BY_GDAL:
+        gdal_layers.check_writable(address, monitor)
+
+
+def write_layer(address: Address | None, result: Result, crs: object, monitor: Monitor) -> None:
+    """Write rows. Any other name than those of GeoJSON, GeoPackage and shapefiles gets CSV, as does standard output."""
+    columns = {name: _plain(name, values) for name, values in result.items()}
+    suffix, record = address.suffix if address else "", result.provenance.text() if result.provenance else ""
+    if address and suffix in files.WRITTEN_BY_GDAL:
+        gdal_layers.write(address, columns, result.geometries, crs, record, monitor)
+    elif suffix in files.GEOJSON:
+        write_text(address, geojson.text(columns, result.geometries, crs, record))
+    else:
+        shapes = [None if one is None else one.wkt for one in result.geometries]
+        name = cells.free_name("WKT", set(map(str.casefold, columns)))
+        write_text(address, csv_text({**columns, name: shapes} if any(shapes) else columns))
+
+
+def _plain(name: str, values: Any) -> list[object]:
+    """Return Python's own values, with None for NaN and whole numbers where a result column holds those."""
+    kind = int if name in COLUMNS and COLUMNS[name].kind is int and hasattr(values, "tolist") else float
+    values = values.tolist() if hasattr(values, "tolist") else values
+    return [(kind(cell) if math.isfinite(cell) else None) if isinstance(cell, float) else cell for cell in values]
+
+
+def write_text(address: Address | None, text: str) -> None:
+    """Write UTF-8 to a file, or without one to standard output."""
+    content = text.encode("utf-8", "replace")
+    if not address:
+        sys.stdout.buffer.write(content)
+        sys.stdout.flush()
+        return
+    try:
+        Path(address.path).write_bytes(content)
+    except OSError as error:
+        text = tr("{path} cannot be written: {cause}.")
+        raise InputError(text.format(path=address.path, cause=error.strerror)) from error
