@@ -114,7 +114,7 @@ class _View:
 
 def _views(drawn: StationMap, settings: Settings) -> dict[str, _View]:
     """Without c there is no view of the correction, which would look harmless."""
-    correction, sd = ("corr_ab", "ab_sd") if settings.one_way else ("corr_rec", "rec_sd")
+    correction, sd = settings.judged
     views = {
         tr("How sure the heights are"): _View(sd, _by_doubt(settings.accuracy)),
         tr("How high to aim"): _View("raise_b", _by_raise()),

@@ -47,6 +47,12 @@ def counted(count: int, one: str, many: str) -> str:
     return tr(one if count == 1 else many)
 
 
+def lines_of(count: int, total: int) -> str:
+    """Return "2 of 5 lines", or "1 of 1 line"."""
+    text = counted(total, translatable("{count} of 1 line"), translatable("{count} of {total} lines"))
+    return text.format(count=count, total=total)
+
+
 def listed(names: Sequence[object], most: int = 10) -> str:
     """Join names for a message, and count those beyond the first ``most``."""
     shown = ", ".join(str(name) for name in names[:most])

@@ -9,12 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, first_known
-from ..monitor import Monitor
-from ..surveying.stations import Readings
 from ..tables import cells, times, zones
 from ..tables.rows import Rows, header_key
 from ..tables.zones import DAY, HOUR
-from . import conditions, estimates, sun
+from . import estimates, prediction
 from .estimates import Site
 from .settings import WeatherSettings
 
@@ -53,23 +51,15 @@ def solar_offset(lon: float) -> float:
 def predict(rows: Rows, settings: WeatherSettings, site: Site) -> Days:
     """Predict as if each row were observed at every hour of its day, without thermometers or a given c."""
     # Bad cells give no value here. Whether they make their row bad is for the job to say.
-    quiet = copy(rows)
-    quiet.monitor, quiet.status, quiet.notes = Monitor(), rows.status.copy(), rows.notes.copy()
-    clocks = _clocks(quiet, settings, first_known(site.lon, 0.0))
-    weather = {
-        "cloud": conditions.cloud(quiet),
-        "wind": quiet.setting("wind", None),
-        "ground": conditions.ground(quiet, settings.ground),
-    }
-
+    aside = copy(rows)
+    aside.status, aside.notes = rows.status.copy(), rows.notes.copy()
+    clocks = _clocks(aside, settings, first_known(site.lon, 0.0))
     row = np.repeat(np.arange(rows.count), len(HOURS))
-    hourly = Rows(len(row), {name: values[row] for name, values in weather.items()}, Monitor())
-    readings = Readings(hourly, site.readings.celsius[row], site.readings.pressure[row])
-    places = Site(site.lon[row], site.lat[row], site.height[row], readings)
+    own = {name: values[row] for name, values in estimates.own_weather(aside, settings, site).items()}
     seconds = np.ravel([clock.seconds for clock in clocks])
-    elevation = sun.elevation(seconds, places.lon, places.lat)
-    found = estimates.predicted(hourly, settings, places, seconds, elevation)
-    return Days(clocks, *(values.reshape(-1, len(HOURS)) for values in (found.c, found.sd, elevation)))
+    weather, _ = estimates.weather_at(seconds, own, site.height[row], settings)
+    found = prediction.predict(seconds, site.lon[row], site.lat[row], weather)
+    return Days(clocks, *(values.reshape(-1, len(HOURS)) for values in found))
 
 
 def _clocks(rows: Rows, settings: WeatherSettings, lon: Array) -> list[Clock]:

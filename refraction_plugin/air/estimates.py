@@ -13,15 +13,17 @@ from ..physics import atmosphere
 from ..surveying.stations import Readings
 from ..tables import cells, times
 from ..tables.columns import COLUMNS
-from ..tables.rows import Rows, checked, header_key
+from ..tables.rows import Results, Rows, checked, header_key
 from ..tables.status import Status
-from ..text import tr
+from ..text import lines_of, option, tr
 from . import conditions, prediction
 from .prediction import Ground, Weather
 from .settings import WeatherSettings
 
 THERMOMETERS = ("sensor_1", "sensor_2", "temp_1", "temp_2")
 READS = (*times.READS, "cloud", "wind", "ground", *THERMOMETERS)
+_LOGGED = ("cloud", "wind", "temp_a", "pres_a")
+"""What a weather station gives to a prediction."""
 
 MEASURED = "thermometers"
 PREDICTED = ("sun", "weather", "weather table", "snow mean")
@@ -58,8 +60,8 @@ def instants(rows: Rows, settings: WeatherSettings, needed: Array) -> Array:
     )
     bad = np.flatnonzero(before & ~rows.valid)
     if len(bad):
-        text = tr("{count} of {total} lines have no usable time. The first: {cause}.")
-        rows.monitor.warn(text.format(count=len(bad), total=rows.count, cause=rows.notes[bad[0]]))
+        text = tr("There is no usable time on {lines}. The first: {cause}.")
+        rows.monitor.warn(text.format(lines=lines_of(len(bad), rows.count), cause=rows.notes[bad[0]]))
     return found.seconds
 
 
@@ -94,36 +96,54 @@ def measured(rows: Rows, settings: WeatherSettings, mast: Array, seconds: Array,
     return Estimate(np.where(read & rows.valid, c, np.nan), sd, MEASURED)
 
 
-def predicted(rows: Rows, settings: WeatherSettings, site: Site, seconds: Array, elevation: Array) -> Estimate:
-    """Return c from the weather: a row's own, else the station's, else the constants, else the usual."""
+def own_weather(rows: Rows, settings: WeatherSettings, site: Site) -> Results:
+    """Return what the rows themselves say of the weather, NaN where they do not, and their class of ground."""
     own = {"cloud": conditions.cloud(rows), "wind": rows.setting("wind", None)}
-    own |= {"temp_a": site.readings.celsius, "pres_a": site.readings.pressure}
-    joined = _joined(rows, settings, own, seconds, np.isfinite(elevation))
-    cloud, wind = (first_known(own[name], joined[name], _constant(name, settings)) for name in ("cloud", "wind"))
     if settings.cloud is not None:
         conditions.doubt_unit(np.array([settings.cloud], float), rows)
     ground = conditions.ground(rows, settings.ground)
-    readings = (first_known(own[name], joined[name]) for name in ("temp_a", "pres_a"))
-    air = atmosphere.standard(first_known(site.height, 0.0)).with_readings(*readings)
+    return {**own, "temp_a": site.readings.celsius, "pres_a": site.readings.pressure, "ground": ground}
 
+
+def weather_at(seconds: Array, own: Results, height: Array, settings: WeatherSettings) -> tuple[Weather, Results]:
+    """Return the weather: a row's own, else the station's, else the constants. Also returns the station's."""
+    logged = dict.fromkeys(_LOGGED, unknown(len(seconds)))
+    if settings.station:
+        gap = 60 * checked("weather_gap", settings.weather_gap)
+        logged = {name: settings.station.nearest([name], seconds, gap)[0] for name in _LOGGED}
+    cloud, wind, *readings = (first_known(own[name], logged[name]) for name in _LOGGED)
+    cloud, wind = first_known(cloud, _constant("cloud", settings)), first_known(wind, _constant("wind", settings))
+    air = atmosphere.standard(first_known(height, 0.0)).with_readings(*readings)
+    return Weather(cloud, wind, own["ground"], air), logged
+
+
+def predicted(rows: Rows, settings: WeatherSettings, site: Site, seconds: Array, elevation: Array) -> Estimate:
+    """Return c from the weather for the rows that have an ``elevation`` of the sun, and log what it rests on."""
+    own = own_weather(rows, settings, site)
+    weather, logged = weather_at(seconds, own, site.height, settings)
     c, sd = unknown(rows.count), unknown(rows.count)
     todo = np.flatnonzero(np.isfinite(elevation))
     for block in blocks(len(todo)):
         rows.monitor.check()
         some = todo[block]
-        c[some], sd[some], _ = prediction.under(
-            elevation[some], Weather(cloud[some], wind[some], ground[some], air[some])
-        )
+        c[some], sd[some], _ = prediction.under(elevation[some], Weather(*(part[some] for part in weather)))
 
+    cloud, wind, ground, _ = weather
     sunlit_snow = (ground == Ground.SNOW) & (elevation > 0)
-    from_table = np.isfinite(joined["cloud"]) | np.isfinite(joined["wind"])
+    from_table = np.any([np.isnan(own[name]) & np.isfinite(logged[name]) for name in ("cloud", "wind")], axis=0)
     source = np.select([sunlit_snow, from_table, np.isfinite(cloud) | np.isfinite(wind)], [3, 2, 1], 0)
+    if settings.station:
+        _report_missed(rows, np.isfinite(elevation) & np.isnan(list(logged.values())).all(axis=0), settings.weather_gap)
     _report(rows, {"cloud": cloud[todo], "wind": wind[todo]}, ground[todo], sunlit_snow)
     if len(todo):
-        text = tr("The predicted c is {low:+.2f} to {high:+.2f} K, with the sun at {lowest:.0f}° to {highest:.0f}°.")
-        span = {"low": c[todo].min(), "high": c[todo].max()}
-        rows.monitor.info(text.format(**span, lowest=elevation[todo].min(), highest=elevation[todo].max()))
+        text = tr("The predicted c is {c} K, with the sun at {sun}.")
+        rows.monitor.info(text.format(c=_span(c[todo], "{:+.2f}"), sun=_span(elevation[todo], "{:.0f}°")))
     return Estimate(c, sd, np.array(PREDICTED, object)[source])
+
+
+def _span(values: Array, shape: str) -> str:
+    low, high = shape.format(values.min()), shape.format(values.max())
+    return low if low == high else tr("{low} to {high}").format(low=low, high=high)
 
 
 def _constant(name: str, settings: WeatherSettings) -> float:
@@ -131,27 +151,19 @@ def _constant(name: str, settings: WeatherSettings) -> float:
     return np.nan if value is None else checked(name, value)
 
 
-def _joined(
-    rows: Rows, settings: WeatherSettings, own: dict[str, Array], seconds: Array, needed: Array
-) -> dict[str, Array]:
-    """Return the station's values for the gaps in the rows' own."""
-    if settings.station is None:
-        return dict.fromkeys(own, unknown(rows.count))
-    gap = checked("weather_gap", settings.weather_gap)
-    found = {name: settings.station.nearest([name], seconds, 60 * gap)[0] for name in own}
-    missed = needed & rows.valid & np.isnan(list(found.values())).all(axis=0)
+def _report_missed(rows: Rows, missed: Array, gap: float) -> None:
+    missed = missed & rows.valid
     rows.note(missed, tr("the weather table has no record within {gap:g} minutes").format(gap=gap))
     if missed.any():
-        text = tr("{count} of {total} lines have no weather record within {gap:g} minutes. Are dates and zones right?")
-        rows.monitor.warn(text.format(count=missed.sum(), total=rows.count, gap=gap))
-    return {name: np.where(np.isnan(own[name]), values, np.nan) for name, values in found.items()}
+        text = tr("There is no weather record within {gap:g} minutes for {lines}. Are dates and zones right?")
+        rows.monitor.warn(text.format(lines=lines_of(missed.sum(), rows.count), gap=gap))
 
 
 def _report(rows: Rows, weather: dict[str, Array], ground: Array, sunlit_snow: Array) -> None:
     for name, values in {**weather, "ground": np.where(ground == Ground.UNKNOWN, np.nan, ground)}.items():
         if np.isnan(values).any():
-            text = tr("{name} is unknown on {count} of {total} lines, which widens their c_sd.")
-            rows.monitor.info(text.format(name=name, count=np.isnan(values).sum(), total=rows.count))
+            text = tr("{name} is unknown on {lines}, which widens c_sd.")
+            rows.monitor.info(text.format(name=name, lines=lines_of(np.isnan(values).sum(), rows.count)))
     rows.note(sunlit_snow & rows.valid, tr("over snow by day c is a measured mean, not a prediction"))
     if (sunlit_snow & rows.valid).any():
         rows.monitor.warn(
@@ -167,7 +179,7 @@ def require_times(rows: Rows, settings: WeatherSettings) -> None:
     if not has_times(rows, settings):
         raise InputError(
             tr(
-                "c from the weather needs a time. Set TIME, such as 2025-06-14 10:30, or give the lines a column "
+                "c from the weather needs a time. Set {time}, such as 2025-06-14 10:30, or give the lines a column "
                 "time, or the columns date and time."
-            )
+            ).format(time=option("TIME"))
         )

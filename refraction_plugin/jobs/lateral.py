@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, unknown
+from ..arrays import Array
 from ..geo.lines import Lines
 from ..physics.atmosphere import ARCSECONDS, equivalent_gradient
 from ..physics.integrals import total, trapezoid_weights
@@ -23,7 +23,7 @@ from ..tables.status import Status
 from ..terrain.dem import Dem
 from ..terrain.profile import Profile
 from ..terrain.sections import READS as TERRAIN_READS
-from ..terrain.sections import Survey, TerrainSettings
+from ..terrain.sections import Sections, Setups, TerrainSettings
 from ..text import tr
 from .job import TerrainJob, joined
 
@@ -38,32 +38,32 @@ class Settings(TerrainSettings):
 def run(lines: Lines, rows: Rows, dem: Dem, settings: Settings) -> Results:
     """Return the result columns of a batch."""
     known = known_k(rows, settings.k)
-    survey = Survey(lines, rows, dem, settings)
-    survey.columns.update({name: unknown(rows.count) for name in ("lat_a", "lat_b", "slope_x")}, **known)
-    for profile in survey.profiles():
-        profile = profile[survey.judge(profile)]
+    sections = Sections(lines, rows, dem, Setups.read(lines, rows, settings))
+    found = np.full((3, rows.count), np.nan)
+    for profile in sections.profiles():
+        profile = profile[sections.judge(profile)]
         if not len(profile.index):
             continue
         ends, t = profile.ends, profile.t
-        slope, weights = _cross_slope(profile, survey, dem), trapezoid_weights(t)
+        slope, weights = _cross_slope(profile, sections, dem), trapezoid_weights(t)
         rows.flag(profile.index[np.isnan(slope).any(axis=1)], Status.NO_DEM, tr("the DEM has no data beside the line"))
         mean, towards_b = total(slope, weights), total(slope, weights * t)
         q = ends.air.q_seen(ends.rise)
         scale = ARCSECONDS * q * equivalent_gradient(known["k_used"][profile.index], q) * ends.length / ends.radius
-        columns = {"lat_a": scale * (mean - towards_b), "lat_b": -scale * towards_b, "slope_x": mean}
-        survey.store(profile.index, {name: values + 0.0 for name, values in columns.items()})  # no −0
+        found[:, profile.index] = np.array([scale * (mean - towards_b), -scale * towards_b, mean]) + 0.0  # no −0
     rows.flag(
         np.isnan(known["k_used"]) & (rows.status < Status.BLOCKED), Status.BAD_VALUE, tr("k_obs and k_a are empty")
     )
-    return survey.finish()
+    sections.warn()
+    return sections.results({**dict(zip(("lat_a", "lat_b", "slope_x"), found)), **known})
 
 
-def _cross_slope(profile: Profile, survey: Survey, dem: Dem) -> Array:
+def _cross_slope(profile: Profile, sections: Sections, dem: Dem) -> Array:
     """Return the slope between points half a cell to either side of each sample."""
     cell = profile.ends.length / profile.samples.cells
     sides = []
     for right in (cell / 2, -cell / 2):
-        track = survey.sampler.track(profile.index, profile.samples.track.columns.shape[1], right)
+        track = sections.sampler.track(profile.index, profile.samples.track.columns.shape[1], right)
         column, row = track.at(profile.t)
         # The outer half cell is flat, and would halve the slope.
         sides.append(np.where(dem.tiles.covers(column, row, margin=0), dem.tiles.heights(column, row), np.nan))

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits
-from ..arrays import Array
+from ..arrays import Array, first_known
 from ..errors import InputError
 from ..geo import wkb
 from ..geo.lines import Lines
-from ..physics.coefficients import height_per_k
 from ..refraction import day_curves
 from ..refraction.day_curves import DayCurve
 from ..surveying.sights import NAME_COLUMNS
 from ..tables.rows import Results, Rows
+from ..tables.status import Status
 from ..terrain.dem import Dem
 from ..terrain.profile import Profile
 from ..terrain.ray_lines import FRACTIONS, labels
@@ -33,7 +33,7 @@ class Profiles:
 
     columns: Results
     samples: dict[int, Results]
-    """By row, in the input's order."""
+    """By row, in the input's order. For plots, a ``no_dem`` line has its own too, with NaN for what is unknown."""
     c: Array
     c_sd: Array
     per_k: Array
@@ -44,24 +44,27 @@ class Profiles:
 
 
 def run(lines: Lines, rows: Rows, dem: Dem, settings: Settings, with_days: bool = True) -> Profiles:
-    """Compute as ``corrections`` does, blocked lines included. Only plots need it ``with_days``."""
-    job = Corrections(lines, rows, dem, settings)
-    check_size(job.survey.sampler.sample_count())
+    """Compute as ``corrections`` does, blocked lines included. Only plots need it ``with_days``, and with gaps."""
+    job = Corrections.read(lines, rows, dem, settings)
+    check_size(job.sections.sampler.sample_count())
     samples: dict[int, Results] = {}
     ray_heights = np.full((rows.count, len(FRACTIONS)), np.nan)
-    for profile in job.survey.profiles():
-        seen = job.add(profile)
+
+    def keep(profile: Profile, seen: Array) -> None:
         ray_heights[profile.index] = profile.ends.ray(FRACTIONS[None])
         samples.update(_by_line(profile, seen))
-    columns = job.finish()
-    per_k = height_per_k(lines.length, columns["ray_z_b"] - columns["ray_z_a"], lines.radius)
-    days = day_curves.curves(job, lines, rows, columns, settings) if with_days and samples else {}
+
+    weights, columns = job.compute(keep)
+    days = day_curves.curves(weights, rows, job.site, settings) if with_days and samples else {}
+    for profile, ground in job.sections.with_gaps() if with_days else ():
+        ((row, line),) = _by_line(profile, np.array([False])).items()
+        samples[row] = {**line, "ground": first_known(line["ground"], ground[0])}
     return Profiles(
         columns=columns,
         samples=dict(sorted(samples.items())),
         c=job.air.c,
         c_sd=job.air.sd,
-        per_k=per_k,
+        per_k=weights.per_k,
         ray_heights=ray_heights,
         days=days,
     )
@@ -91,12 +94,13 @@ def _by_line(profile: Profile, seen: Array) -> dict[int, Results]:
 def points(lines: Lines, rows: Rows, found: Profiles) -> tuple[list[bytes], Results]:
     """Return all samples as 3D points on the ground, with their columns."""
     blobs: list[bytes] = []
-    for row, samples in found.samples.items():
+    whole = {row: samples for row, samples in found.samples.items() if rows.status[row] != Status.NO_DEM}
+    for row, samples in whole.items():
         rows.monitor.check()
         x, y = lines[[row]].along(samples["distance"] / lines.length[row])
         blobs += map(wkb.point, x[0].tolist(), y[0].tolist(), samples["ground"].tolist())
-    index = np.repeat(list(found.samples), [len(samples["ray"]) for samples in found.samples.values()]).astype(int)
-    columns = {name: np.concatenate([[], *(s[name] for s in found.samples.values())]) for name in SAMPLE_COLUMNS}
+    index = np.repeat(list(whole), [len(samples["ray"]) for samples in whole.values()]).astype(int)
+    columns = {name: np.concatenate([[], *(s[name] for s in whole.values())]) for name in SAMPLE_COLUMNS}
     return blobs, {**labels(rows, index), **columns}
 
 

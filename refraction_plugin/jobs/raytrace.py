@@ -8,28 +8,28 @@ from typing import Any
 import numpy as np
 
 from ..air import prediction
+from ..air.estimates import Site
 from ..air.gradient import Gradient
-from ..arrays import Array, first_known, unknown
+from ..arrays import Array, first_known
 from ..errors import InputError
 from ..geo.lines import Lines
 from ..physics import coefficients, ray, surface_layer
 from ..physics.atmosphere import ARCSECONDS
 from ..physics.ray import Chords
 from ..physics.surface_layer import SurfaceLayer
-from ..refraction import corrections as assessment
-from ..refraction.corrections import AirSettings, Assessment
+from ..refraction.corrections import READS, AirSettings, conclude, join
 from ..surveying.sights import NAME_COLUMNS
-from ..tables.rows import Results, Rows, checked
+from ..tables.rows import Results, Rows
 from ..tables.status import Status
 from ..terrain import raising
 from ..terrain.dem import Dem
 from ..terrain.profile import FLOOR, Profile
 from ..terrain.ray_lines import FRACTIONS
-from ..terrain.sections import Survey
+from ..terrain.sections import Sections, Setups
+from ..terrain.weights import Weights
 from ..text import tr
 from .job import TerrainJob, joined
 
-_OWN = ("refr_a", "refr_b", "k_a", "k_b", "dk", "corr_ab", "corr_ba", "corr_rec")
 _MAST = (*(f"sensor_{n}" for n in "123"), *(f"temp_{n}" for n in "123"))
 _BELIEVABLE_WARMING = 10.0
 """K between the lowest sensor and the ray, beyond the lapse rate."""
@@ -47,34 +47,42 @@ class Settings(AirSettings):
 
 def run(lines: Lines, rows: Rows, dem: Dem, settings: Settings, heights: Array | None = None) -> Results:
     """Return the result columns of a batch, and fill ``heights`` with each ray at ``FRACTIONS``."""
-    k_ref, survey = checked("k", settings.k_ref), Survey(lines, rows, dem, settings)
-    layer, air, assessed = _layer(lines, rows, survey, settings)
-    survey.columns.update({name: unknown(rows.count) for name in _OWN})
-    survey.columns.update(layer_g=layer.gradient.copy(), layer_b=layer.decay.copy())
-    for whole, usual_t in survey.fine_profiles():
-        profile, chords, lift = _trace(whole, _chords(whole, layer), survey, rows)
+    settings.check()
+    setups = Setups.read(lines, rows, settings)
+    layer, air = _layer(rows, Site(lines.lon, lines.lat, setups.marks[0], setups.readings), settings)
+    sections, weights = Sections(lines, rows, dem, setups), Weights.unknown(rows.count)
+    angles, k = np.full((2, 2, rows.count), np.nan)
+    for whole, usual_t in sections.fine_profiles():
+        profile, chords, lift = _trace(whole, _chords(whole, layer), sections, rows)
         low = np.isin(rows.status[whole.index], (Status.GRAZING, Status.BLOCKED))
+        sections.raise_b[whole.index] = 0
         if low.any():
-            assessed.raise_b[whole.index[low]] = _to_clear(whole[low], layer, rows)
+            sections.raise_b[whole.index[low]] = _to_clear(whole[low], layer, rows)
         if len(profile.index):
-            assessed.add(survey.resampled(profile, usual_t))
-        angles, k = chords.refraction(lift)
-        per_k = coefficients.height_per_k(profile.ends.length, profile.ends.rise, profile.ends.radius)
-        columns = {"refr_a": angles[0] * ARCSECONDS, "refr_b": angles[1] * ARCSECONDS}
-        survey.store(profile.index, {**columns, **coefficients.corrections(k[0], k[1], k_ref, per_k)})
+            weights[profile.index] = Weights.along(sections.resampled(profile, usual_t))
+        angles[:, profile.index], k[:, profile.index] = chords.refraction(lift)
         if heights is not None:
             for row, t, height in zip(profile.index, profile.t, chords.height + lift):
                 heights[row] = np.interp(FRACTIONS, t, height)
-    return assessed.finish(air)
+    # The deviations are those of the normal ray.
+    normal = join(weights, air.c, air.sd, settings.k_ref, settings.upper_sd)
+    columns = {
+        "refr_a": angles[0] * ARCSECONDS,
+        "refr_b": angles[1] * ARCSECONDS,
+        **coefficients.corrections(k[0], k[1], settings.k_ref, weights.per_k),
+        "layer_g": layer.gradient.copy(),
+        "layer_b": layer.decay.copy(),
+        **{name: normal.columns[name] for name in normal.doubts},
+    }
+    return conclude(sections, weights, air, normal._replace(columns=columns), settings)
 
 
-def _layer(lines: Lines, rows: Rows, survey: Survey, settings: Settings) -> tuple[SurfaceLayer, Gradient, Assessment]:
+def _layer(rows: Rows, site: Site, settings: Settings) -> tuple[SurfaceLayer, Gradient]:
     """Fit the layer to the mast where a row has three temperatures, and take it from c elsewhere."""
     given = {name: name in rows or getattr(settings, name) is not None for name in _MAST}
     if not (given["temp_3"] or given["sensor_3"]) and (settings.predicts or not any(given.values())):
-        assessed = Assessment(lines, rows, survey, settings)
-        air = assessed.gradient()
-        return SurfaceLayer.from_c(air.c), air, assessed
+        air = settings.gradient(rows, site)
+        return SurfaceLayer.from_c(air.c), air
     if not all(given.values()):
         text = tr("The surface layer needs three temperatures and their three heights, but {name} is missing.")
         raise InputError(text.format(name=next(name for name in _MAST if not given[name])))
@@ -83,14 +91,14 @@ def _layer(lines: Lines, rows: Rows, survey: Survey, settings: Settings) -> tupl
     rows.note(unread & rows.valid, tr("the temperatures are empty: used c"))
     # The mast's constants do not ask for a prediction on the rows without temperatures.
     unset: dict[str, Any] = dict.fromkeys(_MAST)
-    assessed = Assessment(lines, rows, survey, replace(settings, overridden=settings.overridden - set(_MAST), **unset))
-    air = assessed.gradient(np.full((4, rows.count), np.nan), unread)
+    without_mast = replace(settings, overridden=settings.overridden - set(_MAST), **unset)
+    air = without_mast.gradient(rows, site, np.full((4, rows.count), np.nan), unread)
     by_c = SurfaceLayer.from_c(air.c)
     for name in ("gradient", "decay", "base"):
         getattr(layer, name)[unread] = getattr(by_c, name)[unread]
     outer = np.argsort(mast[:3], axis=0)[[0, -1]]
     c, sd = prediction.from_thermometers(*(np.take_along_axis(part, outer, axis=0) for part in (mast[:3], mast[3:])))
-    return layer, replace(air, c=first_known(c, air.c), sd=first_known(sd, air.sd)), assessed
+    return layer, replace(air, c=first_known(c, air.c), sd=first_known(sd, air.sd))
 
 
 def _fitted(rows: Rows, mast: Array) -> SurfaceLayer:
@@ -124,20 +132,20 @@ def _to_clear(profile: Profile, layers: SurfaceLayer, rows: Rows) -> Array:
     return raising.rounded_up(np.maximum(start + more, 0) + _TRACE_SLACK)
 
 
-def _trace(profile: Profile, chords: Chords, survey: Survey, rows: Rows) -> tuple[Profile, Chords, Array]:
+def _trace(profile: Profile, chords: Chords, sections: Sections, rows: Rows) -> tuple[Profile, Chords, Array]:
     """Trace a chunk and judge each line. Returns the lines that have one ray, with its lift."""
     # An inversion can lift a ray over an obstacle, but never by more than the first full step.
     normal = chords.normal_lift()
     highest = chords.clearance + normal + np.maximum(chords.step(normal)[0], 0)
-    hopeless = highest.min(axis=1) < -survey.allowed_depth(profile)
-    survey.judge(profile[hopeless])
+    hopeless = highest.min(axis=1) < -sections.allowed_depth(profile)
+    sections.judge(profile[hopeless])
     profile, chords, normal = profile[~hopeless], chords[~hopeless], normal[~hopeless]
 
     lift, settled = ray.solve(chords, rows.monitor.check)
     traced = replace(profile, clearance=chords.clearance + lift)
     single = _single(traced, chords, lift, normal, settled, rows)
     traced, chords, lift = traced[single], chords[single], lift[single]
-    seen = survey.judge(traced)
+    seen = sections.judge(traced)
     warming = chords.layer.warming(np.maximum(traced.clearance.max(axis=1, keepdims=True), chords.floor))[:, 0]
     for line in np.flatnonzero(seen & (np.abs(warming) > _BELIEVABLE_WARMING)):
         text = tr("the layer, carried up to the ray, is {warming:+.0f} K off the lapse rate: doubt the result")
@@ -161,4 +169,4 @@ def _single(traced: Profile, chords: Chords, lift: Array, normal: Array, settled
     return ~(sunk | doubled | unsettled | under_pole)
 
 
-JOB = TerrainJob(joined(NAME_COLUMNS, assessment.READS, _MAST), Settings, run)
+JOB = TerrainJob(joined(NAME_COLUMNS, READS, _MAST), Settings, run)

@@ -16,27 +16,21 @@ from ..geo import wkb
 from ..geo.frame import Frame
 from ..geo.lines import Lines
 from ..monitor import Monitor
-from ..physics.atmosphere import ZERO_CELSIUS
-from ..quiet import Quiet
-from ..refraction import corrections as assessment
-from ..refraction.corrections import AirSettings
+from ..refraction.corrections import READS, AirSettings
 from ..surveying.sights import Sights
 from ..sweep.canvas import Canvas, Window
 from ..sweep.circle import NEAR, Circle
 from ..sweep.station import Station
 from ..sweep.station_list import stations_of
-from ..sweep.targets import Constants, Found
 from ..tables.columns.planning import LINE_BANDS
 from ..tables.rows import Rows, Table, checked, header_key
 from ..tables.status import Status
 from ..terrain.dem import Dem
-from ..text import tr
-from . import corrections
+from ..text import option, tr
 from .job import TerrainJob, joined, typed_constants
 
 _SWEEPING = 0.85
 """The share of a station's time that goes before its map is written."""
-_LINES_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True)
@@ -56,13 +50,8 @@ class StationMap:
     """
 
     def __init__(self, places: Lines, rows: Rows, dem: Dem, settings: Settings) -> None:
-        self._dem, self._monitor = dem, rows.monitor
-        self._constants = Constants(
-            dem_sd=checked("dem_sd", settings.dem_sd),
-            k_ref=checked("k", settings.k_ref),
-            upper_sd=checked("k_air_sd", settings.upper_sd),
-        )
-        self._accuracy, self._one_way = checked("accuracy", settings.accuracy), settings.one_way
+        settings.check()
+        self._dem, self._monitor, self._settings = dem, rows.monitor, settings
         self._stations = stations_of(places, rows, dem, settings, checked("radius", settings.radius))
         self.has_c = all(station.c for station in self._stations)
         self.names = {station.number: station.name for station in self._stations}
@@ -98,15 +87,10 @@ class StationMap:
 
     def _draw_one(self, station: Station, canvas: Canvas, done: int) -> Array:
         total = len(self._stations)
-        circle = Circle(station, self._dem, self._constants, self._monitor)
+        circle = Circle(station, self._dem, self._settings, self._monitor)
         for fraction in circle.sweep():
             self._monitor.progress((done + _SWEEPING * fraction) / total)
-        # The stations' own rows have said all there is to say.
-        swept = (done + _SWEEPING) / total
-        left, quiet = circle.left_over(), Quiet(self._monitor, swept, swept)
-        for start in range(0, len(left), _LINES_AT_ONCE):
-            index = left[start : start + _LINES_AT_ONCE]
-            circle.store(index, self._line_by_line(station, circle.ends(index), quiet))
+        circle.finish()
         self._sum_up(station, circle)
         window = self._window_of(station)
         if max(window.height, window.width) < 2 * NEAR:
@@ -118,7 +102,7 @@ class StationMap:
     def _sum_up(self, station: Station, circle: Circle) -> None:
         """Log the shares by which stations can be compared."""
         visible = circle.bands[LINE_BANDS.index("raise_b")] == 0
-        sure = 2 * circle.bands[LINE_BANDS.index("ab_sd" if self._one_way else "rec_sd")] <= self._accuracy
+        sure = 2 * circle.bands[LINE_BANDS.index(self._settings.judged[1])] <= self._settings.accuracy
         cells = max(circle.counts[: Status.NO_DEM].sum(), 1)
         text = tr(
             "Station {name}, with c = {c:+.2f} ± {sd:.2f} K: a target is visible on {visible:.0%} "
@@ -126,22 +110,7 @@ class StationMap:
         )
         shares = {"visible": visible.sum() / cells, "sure": (visible & sure).sum() / cells}
         air = {"c": station.c, "sd": station.c_sd}
-        self._monitor.info(text.format(name=station.name, accuracy=1000 * self._accuracy, **air, **shares))
-
-    def _line_by_line(self, station: Station, ends: Array, monitor: Monitor) -> Found:
-        own = {
-            "mark_a": station.air.height - station.height_a,
-            "height_a": station.height_a,
-            "height_b": station.height_b,
-            "temp_a": station.air.temperature - ZERO_CELSIUS,
-            "pres_a": station.air.pressure,
-            "c_anom": station.c,
-            "c_sd": station.c_sd,
-        }
-        rows = Rows(len(ends), {name: [float(value)] * len(ends) for name, value in own.items()}, monitor)
-        settings = corrections.Settings(**self._constants._asdict())
-        found = corrections.run(geodesics.between(ends, station.plane.frame), rows, self._dem, settings)
-        return Found(np.array([found[name] for name in LINE_BANDS]), rows.status)
+        self._monitor.info(text.format(name=station.name, accuracy=1000 * self._settings.accuracy, **air, **shares))
 
 
 @dataclass(frozen=True)
@@ -173,7 +142,8 @@ def _with_marks(table: Table, settings: Settings, monitor: Monitor) -> Table:
     if chosen and chosen not in names:
         raise InputError(tr("The stations have no column {name}.").format(name=settings.station_height))
     if "height" in names and not (chosen or settings.use_z or "mark_a" in names):
-        monitor.info(tr("The stations stand on the DEM. To use their column height, choose it as STATION_HEIGHT."))
+        text = tr("The stations stand on the DEM. To use their column height, choose it as {option}.")
+        monitor.info(text.format(option=option("STATION_HEIGHT")))
     dropped = ("mark_a", "mark_b") if chosen else ("mark_b",)
     kept = {name: column for name, column in table.items() if header_key(name) not in dropped}
     return {**kept, "mark_a": table[names[chosen]]} if chosen else kept
@@ -184,4 +154,4 @@ def job(station_height: str = "") -> TerrainJob[Settings, StationMap]:
     return replace(JOB, reads=(*JOB.reads, "height", header_key(station_height)))
 
 
-JOB = _Job(joined("id", [name for name in assessment.READS if name != "mark_b"]), Settings, StationMap)
+JOB = _Job(joined("id", [name for name in READS if name != "mark_b"]), Settings, StationMap)

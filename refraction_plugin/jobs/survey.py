@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Callable
 import numpy as np
 
 from .. import instruments
+from ..air import prior
 from ..errors import InputError
 from ..fieldbook import sheet
 from ..fieldbook.roles import Role
@@ -19,14 +20,15 @@ from ..fieldbook.units import LengthUnit
 from ..geo.frame import Frame
 from ..monitor import Monitor
 from ..network.settings import Estimate
-from ..quiet import Quiet
+from ..surveying.sights import Sights
 from ..tables import cells, chain
 from ..tables.rows import Results, header_key
 from ..tables.status import Status
 from ..terrain import observed_lines
 from ..terrain.dem import Dem
-from ..text import listed, tr
+from ..text import lines_of, listed, tr
 from . import adjust, corrections, instrument, sightlines
+from .job import typed_constants
 
 if TYPE_CHECKING:
     from ..network.heights import Adjusted
@@ -109,24 +111,33 @@ def run(inputs: Inputs, settings: Settings, monitor: Monitor, stage: Callable[[f
     book = replace(settings.book, local_grid=True, needs_lines=inputs.open_dem is not None)
     blobs, lines = sightlines.run(stations, observations, inputs.levelling, inputs.frame, book, monitor, inputs.crs)
 
-    def adjusted(chosen: adjust.Settings, log: Monitor) -> Adjusted:
-        return adjust.run(adjust.JOB.read(blobs, inputs.frame, lines, chosen, log), control, chosen)
-
-    def first_heights() -> dict[str, float]:
-        found = adjusted(replace(settings.adjustment, estimate=Estimate.BEST, components=False), Quiet(monitor, 0, 0))
-        return dict(zip(found.stations["id"], found.stations["height"]))
-
-    stage(0.3)
     adjustment = _for_corrected_angles(lines, settings.adjustment, monitor)
-    if adjustment.estimate in (Estimate.BEST, Estimate.C):
-        ground = observed_lines.Ground(inputs.open_dem, first_heights if control else None)
-        lines = _with(lines, observed_lines.columns(blobs, inputs.frame, lines, ground, settings.air, monitor))
+    estimates_c, air, terrain = adjustment.estimate in (Estimate.BEST, Estimate.C), settings.air, {}
+    if estimates_c:
         adjustment = replace(adjustment, estimate=Estimate.BEST)
+
+    def sights() -> Sights:
+        return adjust.JOB.read(blobs, inputs.frame, lines, adjustment, monitor)
+
+    if estimates_c and inputs.open_dem:
+        stage(0.05)
+        lacking = control and observed_lines.lacks_marks(lines)
+        heights = adjust.first_heights(sights(), control, adjustment) if lacking else None
+        stage(0.25)
+        typed = typed_constants(air)
+        terrain = observed_lines.columns(blobs, inputs.frame, lines, heights, inputs.open_dem, air, typed, monitor)
     elif inputs.open_dem:
         monitor.warn(tr("The DEM is not used, since c is not estimated."))
+    elif estimates_c and (air.predicts or air.c):
+        monitor.warn(tr("The time, the weather and c are not used: they act through the terrain, which needs a DEM."))
+    if terrain:
+        timed = corrections.JOB.read(blobs, inputs.frame, lines, air, monitor)
+        lines = _with(
+            lines, {**terrain, **prior.columns(timed, np.isfinite(terrain["k_a_per_c"]), air, air.c, air.c_sd)}
+        )
 
     stage(0.3)
-    found = adjusted(adjustment, monitor)
+    found = adjust.run(sights(), control, adjustment)
     _warn_of_rows_lost(lines, found.lines, monitor)
     grid_unit = float(next(iter(lines.get("xy_unit", ())), 1))
     return Surveyed(replace(found, lines=_with(lines, found.lines)), blobs, grid_unit, used)
@@ -144,8 +155,8 @@ def _warn_of_rows_lost(lines: Results, adjusted: Results, monitor: Monitor) -> N
     """Tell of the rows that the field book passed and the adjustment left out."""
     lost = (lines["obs_status"] == Status.OK.label) & np.isnan(adjusted["residual"])
     for cause, _ in chain.kinds_of_notes(adjusted["step_note"][lost])[:1]:
-        text = tr("The adjustment leaves out {count} rows. The commonest cause: {cause}.")
-        monitor.warn(text.format(count=lost.sum(), cause=cause.removeprefix("adjust: ")))
+        text = tr("The adjustment leaves out {lines}. The commonest cause: {cause}.")
+        monitor.warn(text.format(lines=lines_of(lost.sum(), len(lost)), cause=cause.removeprefix("adjust: ")))
 
 
 def _sheets_of(tables: instrument.Tables, stations: Sheet | None, monitor: Monitor) -> tuple[Sheet, Sheet | None]:

@@ -53,72 +53,87 @@ class Adjusted:
     ellipsoidal: bool
 
 
-def adjust(sights: Sights, control_table: Rows | None, settings: Settings) -> Adjusted:
-    """Adjust all usable rows that are joined to a control height, or all of them if there is no control."""
-    rows, monitor = sights.rows, sights.rows.monitor
-    if "dh_known" not in rows:
-        require_angles(rows)
-    observed, graph = Observed.read(sights, settings), Graph(sights)
-    has_angle, has_levelling = np.isfinite(observed.pointings.zenith), np.isfinite(observed.dh_known)
-    nothing = ~has_angle & ~has_levelling
-    rows.flag(nothing & rows.valid, Status.BAD_VALUE, tr("there is no zenith angle and no dh_known"))
-    model = RefractionModel.read(rows, observed, has_angle & rows.valid, settings)
-    zenith_sd, pointings = angle_accuracy(rows, has_angle, settings)
-    level_sd = levelling_accuracy(rows, has_levelling, settings)
-    chain.require_usable_row(rows)
-    control, free = _datum(graph, rows, control_table, observed.marks)
+class Solved:
+    """The solution of all usable rows that are joined to a control height, or of all if there is no control.
 
-    with_angle = np.flatnonzero(has_angle & rows.valid)
-    labels, occupations = periods.labels(sights, has_angle & rows.valid, settings.estimate == Estimate.BEST)
-    names, period = _numbered([labels[row] for row in with_angle], model.estimate)
-    keys = repeat_keys(graph.ends, labels, occupations, observed)
-    sighted = Sighted.of(with_angle, keys, observed, zenith_sd, pointings)
-    with_levelling = np.flatnonzero(has_levelling & rows.valid)
-    levelled = Levelled.of(with_levelling, graph.ends, observed.dh_known, level_sd, rows.peek("level_no"))
-    ellipsoidal = _one_height_system(observed.kind[sighted.row], len(levelled.row), monitor)
-    position_error = PositionError.judge(sights.lines, graph, observed, has_angle & rows.valid, settings)
-    offsets = len(names) if model.estimate == Estimate.C and checked("upper_sd", settings.upper_sd) else 0
-    network = Network(
-        angles=sighted.angles(graph.ends, observed, model.k, period, headings(sights.lines), settings),
-        levelling=levelled.levelling,
-        control=control,
-        refraction=model.priors(sighted.row, period, sighted.pointings),
-        offset=Prior(np.zeros(offsets), np.full(offsets, settings.upper_sd)),
-        position_sd=position_error.by_station,
-    )
-    if settings.estimate == model.estimate == Estimate.K:
-        network = _free_where_determined(network, monitor)
-    in_words = model.in_words(has_angle & rows.valid, settings)
-    monitor.info(tr("Refraction: {model}.").format(model=in_words))
+    Making it logs only what is wrong with the input. What the solution shows is left to :meth:`conclude`.
+    """
 
-    pool = settings.components and model.estimate == Estimate.C
-    adjustment = Adjustment(pooling.pooled(network, monitor) if pool else network, monitor)
-    guessed = np.isin(list(Component), [Component.TERRAIN] + [Component.POSITIONS] * position_error.guessed)
-    solution = adjustment.solve(guessed if settings.components else None)
-    heights = free.released(solution, adjustment.covariances_with) if free else solution.heights
+    def __init__(self, sights: Sights, control_table: Rows | None, settings: Settings) -> None:
+        rows, monitor = sights.rows, sights.rows.monitor
+        if "dh_known" not in rows:
+            require_angles(rows)
+        observed, graph = Observed.read(sights, settings), Graph(sights)
+        has_angle, has_levelling = np.isfinite(observed.pointings.zenith), np.isfinite(observed.dh_known)
+        nothing = ~has_angle & ~has_levelling
+        rows.flag(nothing & rows.valid, Status.BAD_VALUE, tr("there is no zenith angle and no dh_known"))
+        model = RefractionModel.read(rows, observed, has_angle & rows.valid, settings)
+        zenith_sd, pointings = angle_accuracy(rows, has_angle, settings)
+        level_sd = levelling_accuracy(rows, has_levelling, settings)
+        chain.require_usable_row(rows)
+        control, free = _datum(graph, rows, control_table, observed.marks)
 
-    columns = line_results.columns(rows, solution, sighted, levelled)
-    columns["k_source"] = np.where(has_angle, model.source, np.array(None))
-    _warn_of_control(graph.names, control, solution, monitor)
-    verdicts.global_test(solution, monitor)
-    by_residuals = np.isfinite(solution.components.estimated) & (solution.components.applied != 1)
-    factor = solution.components.applied[Component.POSITIONS] if by_residuals[Component.POSITIONS] else np.nan
-    position_error.report(network.angles, factor, monitor)
-    informed = np.bincount(period, model.informed[sighted.row], len(names)) > 0
-    counts = np.bincount(period, minlength=len(names))
-    return Adjusted(
-        lines=chain.conclude(rows, "adjust", columns),
-        station_blobs=[wkb.point(x, y) if np.isfinite(x + y) else b"" for x, y in graph.points.tolist()],
-        stations=_station_columns(graph.names, heights, control, free is not None, LengthUnit(settings.length_unit)),
-        sessions=verdicts.period_columns(names, counts, informed, model.estimate, network, solution, monitor),
-        estimate=model.estimate,
-        model=in_words,
-        end_names=np.array([*graph.names, None], object)[graph.ends],
-        network=network,
-        solution=solution,
-        free=free is not None,
-        ellipsoidal=ellipsoidal,
-    )
+        with_angle = np.flatnonzero(has_angle & rows.valid)
+        labels, occupations = periods.labels(sights, has_angle & rows.valid, settings.estimate == Estimate.BEST)
+        names, period = _numbered([labels[row] for row in with_angle], model.estimate)
+        keys = repeat_keys(graph.ends, labels, occupations, observed)
+        sighted = Sighted.of(with_angle, keys, observed, zenith_sd, pointings)
+        with_levelling = np.flatnonzero(has_levelling & rows.valid)
+        levelled = Levelled.of(with_levelling, graph.ends, observed.dh_known, level_sd, rows.peek("level_no"))
+        ellipsoidal = _one_height_system(observed.kind[sighted.row], len(levelled.row), monitor)
+        position_error = PositionError.judge(sights.lines, graph, observed, has_angle & rows.valid, settings)
+        offsets = len(names) if model.estimate == Estimate.C and checked("upper_sd", settings.upper_sd) else 0
+        network = Network(
+            angles=sighted.angles(graph.ends, observed, model.k, period, headings(sights.lines), settings),
+            levelling=levelled.levelling,
+            control=control,
+            refraction=model.priors(sighted.row, period, sighted.pointings),
+            offset=Prior(np.zeros(offsets), np.full(offsets, settings.upper_sd)),
+            position_sd=position_error.by_station,
+        )
+        if settings.estimate == model.estimate == Estimate.K:
+            network = _free_where_determined(network, monitor)
+
+        pool = settings.components and model.estimate == Estimate.C
+        adjustment = Adjustment(pooling.pooled(network, monitor) if pool else network, monitor)
+        guessed = np.isin(list(Component), [Component.TERRAIN] + [Component.POSITIONS] * position_error.guessed)
+        solution = adjustment.solve(guessed if settings.components else None)
+        self.heights = free.released(solution, adjustment.covariances_with) if free else solution.heights
+        self.graph, self._rows, self._settings, self._model, self._has_angle = graph, rows, settings, model, has_angle
+        self._network, self._solution, self._sighted, self._levelled = network, solution, sighted, levelled
+        self._periods, self._position_error = (names, period), position_error
+        self._free, self._ellipsoidal = free is not None, ellipsoidal
+
+    def conclude(self) -> Adjusted:
+        """Log the model and the tests, and return all results."""
+        rows, monitor, graph, settings = self._rows, self._rows.monitor, self.graph, self._settings
+        model, network, solution, (names, period) = self._model, self._network, self._solution, self._periods
+        in_words = model.in_words(self._has_angle & rows.valid, settings)
+        monitor.info(tr("Refraction: {model}.").format(model=in_words))
+        columns = line_results.columns(rows, solution, self._sighted, self._levelled)
+        columns["k_source"] = np.where(self._has_angle, model.source, np.array(None))
+        _warn_of_control(graph.names, network.control, solution, monitor)
+        verdicts.global_test(solution, monitor)
+        by_residuals = np.isfinite(solution.components.estimated) & (solution.components.applied != 1)
+        factor = solution.components.applied[Component.POSITIONS] if by_residuals[Component.POSITIONS] else np.nan
+        self._position_error.report(network.angles, factor, monitor)
+        informed = np.bincount(period, model.informed[self._sighted.row], len(names)) > 0
+        counts = np.bincount(period, minlength=len(names))
+        return Adjusted(
+            lines=chain.conclude(rows, "adjust", columns),
+            station_blobs=[wkb.point(x, y) if np.isfinite(x + y) else b"" for x, y in graph.points.tolist()],
+            stations=_station_columns(
+                graph.names, self.heights, network.control, self._free, LengthUnit(settings.length_unit)
+            ),
+            sessions=verdicts.period_columns(names, counts, informed, model.estimate, network, solution, monitor),
+            estimate=model.estimate,
+            model=in_words,
+            end_names=np.array([*graph.names, None], object)[graph.ends],
+            network=network,
+            solution=solution,
+            free=self._free,
+            ellipsoidal=self._ellipsoidal,
+        )
 
 
 def _datum(graph: Graph, rows: Rows, table: Rows | None, marks: Array) -> tuple[Control, datum.Free | None]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,7 @@ class Model(IntEnum):
     SERIES = 2
 
 
-@dataclass(frozen=True)
-class Coefficients:
+class Coefficients(NamedTuple):
     """k = normal + c · per_c, each as (end, line) with A first."""
 
     normal: Array

@@ -16,20 +16,6 @@ CELLS_ALIKE = 3
 """Between the end zones, the ground errs alike over about this many samples."""
 
 
-class Sensitivity(NamedTuple):
-    """What lines are like whatever the weather, one value a line."""
-
-    per_c_a: Array
-    per_c_b: Array
-    """The change of k at each end for 1 K of c."""
-    sd_a: Array
-    sd_b: Array
-    sd_difference: Array
-    """The standard deviations of those two and of their difference, from the ground."""
-    per_k: Array
-    """Metres that one unit of k takes off a one-way height difference."""
-
-
 class Doubt(NamedTuple):
     """The independent parts of a correction's variance, in m²."""
 
@@ -70,17 +56,18 @@ def terrain_variances(t: Array, held: Array, weights: Array, ground_sd: Array, g
     return at_ends + CELLS_ALIKE * levers[:, between] ** 2 @ effect[:, between].T
 
 
-def doubts(line: Sensitivity, c: Array, c_sd: Array, upper_sd: Array) -> dict[str, Doubt]:
+def doubts(per_c: Array, per_c_sd: Array, per_k: Array, c: Array, c_sd: Array, upper_sd: Array) -> dict[str, Doubt]:
     """Return the doubt in each correction, under the name of its standard deviation's column.
 
-    The air above the surface layer bends both directions alike, so it drops out of the reciprocal mean.
+    ``per_c`` is the change of k at A and at B for 1 K of c, and ``per_c_sd`` the deviations of those and of their
+    difference. The air above the surface layer bends both directions alike, so it drops out of the reciprocal mean.
     """
 
-    def of_product(per_c: Array, per_c_sd: Array, upper: Array, metres: Array) -> Doubt:
-        return Doubt((metres * per_c * c_sd) ** 2, (c**2 + c_sd**2) * (metres * per_c_sd) ** 2, (metres * upper) ** 2)
+    def of_product(factor: Array, factor_sd: Array, upper: Array, metres: Array) -> Doubt:
+        return Doubt((metres * factor * c_sd) ** 2, (c**2 + c_sd**2) * (metres * factor_sd) ** 2, (metres * upper) ** 2)
 
     return {
-        "rec_sd": of_product(line.per_c_b - line.per_c_a, line.sd_difference, 0.0, line.per_k / 2),
-        "ab_sd": of_product(line.per_c_a, line.sd_a, upper_sd, line.per_k),
-        "ba_sd": of_product(line.per_c_b, line.sd_b, upper_sd, line.per_k),
+        "rec_sd": of_product(per_c[1] - per_c[0], per_c_sd[2], 0.0, per_k / 2),
+        "ab_sd": of_product(per_c[0], per_c_sd[0], upper_sd, per_k),
+        "ba_sd": of_product(per_c[1], per_c_sd[1], upper_sd, per_k),
     }

@@ -1,29 +1,24 @@
-"""What ``corrections`` and ``raytrace`` share: each line's c, its standard deviations and its verdict."""
+"""The one place where the terrain's weights are joined with c, and the verdict on what comes of it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-
-import numpy as np
+from typing import NamedTuple
 
 from ..air import gradient, prediction
 from ..air.estimates import Site
 from ..air.gradient import Gradient
 from ..air.settings import WeatherSettings
 from ..arrays import Array
-from ..geo.lines import Lines
 from ..physics import coefficients, uncertainty, verdict
-from ..physics.coefficients import Coefficients
-from ..physics.integrals import moments
-from ..physics.uncertainty import Sensitivity
+from ..physics.uncertainty import Doubt
 from ..physics.verdict import Verdict
 from ..tables import chain
 from ..tables.rows import Results, Rows, checked
 from ..tables.status import Status
-from ..terrain.profile import FLOOR, Profile, fade
-from ..terrain.sampler import END_ZONE
 from ..terrain.sections import READS as TERRAIN_READS
-from ..terrain.sections import Survey, TerrainSettings
+from ..terrain.sections import Sections, TerrainSettings
+from ..terrain.weights import Weights
 
 READS = (*TERRAIN_READS, *gradient.READS, "obs_status")
 
@@ -40,56 +35,55 @@ class AirSettings(WeatherSettings, TerrainSettings):
     one_way: bool = False
     """Whether the verdict is on corr_ab, not on corr_rec."""
 
-
-class Assessment:
-    """Gathers what the lines of a batch are like for one unit of c, and judges them all at the end."""
-
-    def __init__(self, lines: Lines, rows: Rows, survey: Survey, settings: AirSettings) -> None:
-        self._rows, self._survey, self._settings = rows, survey, settings
-        self._site = Site(lines.lon, lines.lat, survey.marks[0], survey.readings)
-        self._upper_sd, self._accuracy = checked("k_air_sd", settings.upper_sd), checked("accuracy", settings.accuracy)
-        self._sensitivity = np.full((len(Sensitivity._fields), rows.count), np.nan)
-        self._ground_sd = np.zeros(rows.count)
-        self.raise_b = np.zeros(rows.count)
-
     @property
-    def sensitivity(self) -> Sensitivity:
-        """Of every row, NaN where it has not been added."""
-        return Sensitivity(*self._sensitivity)
+    def judged(self) -> tuple[str, str]:
+        """The columns of the correction that the verdict is on, and of its standard deviation."""
+        return ("corr_ab", "ab_sd") if self.one_way else ("corr_rec", "rec_sd")
 
-    def gradient(self, mast: Array | None = None, needed: Array = True) -> Gradient:
+    def check(self) -> None:
+        """Stop the run at an implausible constant, before any work is done."""
+        for name, value in (("k", self.k_ref), ("k_air_sd", self.upper_sd), ("accuracy", self.accuracy)):
+            checked(name, value)
+
+    def gradient(self, rows: Rows, site: Site, mast: Array | None = None, needed: Array = True) -> Gradient:
         """Return each row's c. See :func:`gradient.for_terrain`."""
-        settings = self._settings
-        return gradient.for_terrain(self._rows, settings, self._site, settings.c, settings.c_sd, mast, needed)
+        return gradient.for_terrain(rows, self, site, self.c, self.c_sd, mast, needed)
 
-    def add(self, profile: Profile) -> tuple[Array, Coefficients]:
-        """Take in a refined chunk. Returns its moments and its k by the integrated model."""
-        ends, integrals = profile.ends, moments(profile.weights, profile.t)
-        q = ends.air_along(np.array([[0, 0.5, 1]])).q.T
-        k = coefficients.integrated(q, integrals)
-        # The ground is known at the marks, and less so over the first cell.
-        growth = 1 - fade(profile.samples.cells, profile.t[:, :END_ZONE])
-        held = np.maximum(profile.clearance, FLOOR)
-        variances = uncertainty.terrain_variances(profile.t, held, profile.weights, ends.ground_sd, growth)
-        per_k = coefficients.height_per_k(ends.length, ends.rise, ends.radius)
-        self._sensitivity[:, profile.index] = np.vstack([k.per_c, q[1] * np.sqrt(variances), per_k])
-        self._ground_sd[profile.index] = ends.ground_sd
-        return integrals, k
 
-    def finish(self, air: Gradient, more: Results | None = None) -> Results:
-        """Return all columns: the survey's, the deviations, ``more``, the verdict, and c if that is new."""
-        status, columns = self._rows.status, self._survey.columns
-        doubts = uncertainty.doubts(self.sensitivity, air.c, air.sd, self._upper_sd)
-        correction, sd = ("corr_ab", "ab_sd") if self._settings.one_way else ("corr_rec", "rec_sd")
-        grazing = status == Status.GRAZING
-        found = verdict.verdicts(
-            columns[correction], doubts[sd], air.c, air.sd, self._ground_sd, grazing, self._accuracy
-        )
-        found[status == Status.BLOCKED] = Verdict.BLOCKED
-        columns.update({name: doubt.sd for name, doubt in doubts.items()}, **(more or {}))
-        columns["raise_b"] = np.where(status == Status.NO_DEM, np.nan, self.raise_b)
-        columns["verdict"] = verdict.LABELS[found]
-        results = {**self._survey.finish(), **air.columns}
-        if "obs_status" in self._rows:
-            results["dem_warn"] = chain.warnings_column(self._rows.monitor, self._rows.count)
-        return results
+class Refraction(NamedTuple):
+    """All that depends on c."""
+
+    columns: Results
+    doubts: dict[str, Doubt]
+    """The parts of each standard deviation among the columns."""
+
+
+def join(weights: Weights, c: Array, c_sd: Array, k_ref: Array, upper_sd: float) -> Refraction:
+    """Return the refraction of lines in air whose c, in K, has the standard deviation ``c_sd``.
+
+    Both broadcast with the lines' axis: one line under many c is a series in time.
+    """
+    k_a, k_b = weights.normal + c * weights.per_c
+    doubts = uncertainty.doubts(weights.exposure, weights.exposure_sd, weights.per_k, c, c_sd, upper_sd)
+    columns = {
+        **coefficients.corrections(k_a, k_b, k_ref, weights.per_k),
+        "dk_terrain": c * (weights.per_c[1] - weights.per_c[0]) + 0.0,  # adding 0 turns −0 into 0
+        **{name: doubt.sd for name, doubt in doubts.items()},
+    }
+    return Refraction(columns, doubts)
+
+
+def conclude(sections: Sections, weights: Weights, air: Gradient, found: Refraction, settings: AirSettings) -> Results:
+    """Return all columns of a batch: those of the sections, those ``found``, the verdict, and c if that is new."""
+    rows, (correction, sd) = sections.rows, settings.judged
+    grazing = rows.status == Status.GRAZING
+    verdicts = verdict.verdicts(
+        found.columns[correction], found.doubts[sd], air.c, air.sd, weights.ground_sd, grazing, settings.accuracy
+    )
+    verdicts[rows.status == Status.BLOCKED] = Verdict.BLOCKED
+    sections.warn()
+    results = sections.results({**found.columns, "raise_b": sections.raise_b, "verdict": verdict.LABELS[verdicts]})
+    results.update(air.columns)
+    if "obs_status" in rows:
+        results["dem_warn"] = chain.warnings_column(rows.monitor, rows.count)
+    return results

@@ -10,11 +10,9 @@ from ..air import day
 from ..air.day import Clock
 from ..air.estimates import Site
 from ..arrays import Array
-from ..geo.lines import Lines
-from ..jobs.corrections import Corrections, Settings
-from ..physics import uncertainty
-from ..physics.uncertainty import Sensitivity
-from ..tables.rows import Results, Rows
+from ..tables.rows import Rows
+from ..terrain.weights import Weights
+from .corrections import AirSettings, join
 
 _NEARLY_AS_GOOD = 1.25
 """An hour is among the best while its risk is at most this many times the least."""
@@ -41,26 +39,20 @@ class DayCurve:
         return bool((2 * self.sd[self.best] <= self.accuracy).all())
 
 
-def curves(job: Corrections, lines: Lines, rows: Rows, columns: Results, settings: Settings) -> dict[int, DayCurve]:
-    """Return the curve of each row that has a correction in the ``columns`` of a finished job."""
-    days = day.predict(rows, settings, Site(lines.lon, lines.lat, job.survey.marks[0], job.survey.readings))
-    sensitivity = job.assessment.sensitivity
-    if settings.one_way:
-        name, sd_name, per_c = "corr_ab", "ab_sd", -columns["k_a_per_c"] * sensitivity.per_k
-    else:
-        name, sd_name, per_c = "corr_rec", "rec_sd", columns["rec_per_c"]
-    without_terrain = columns[name] - job.air.c * per_c
+def curves(weights: Weights, rows: Rows, site: Site, settings: AirSettings) -> dict[int, DayCurve]:
+    """Return the curve of each usable row that has weights."""
+    days, (name, sd_name) = day.predict(rows, settings, site), settings.judged
+    in_normal_air = join(weights, 0.0, 0.0, settings.k_ref, settings.upper_sd).columns[name]
     found = {}
-    for row in np.flatnonzero(np.isfinite(without_terrain)).tolist():
-        line = Sensitivity(*(values[row] for values in sensitivity))
-        sd = uncertainty.doubts(line, days.c[row], days.sd[row], settings.upper_sd)[sd_name].sd
-        terrain, daylight = days.c[row] * per_c[row], days.sun[row] > 0
+    for row in np.flatnonzero(np.isfinite(in_normal_air) & rows.valid).tolist():
+        hourly = join(weights[[row]], days.c[row], days.sd[row], settings.k_ref, settings.upper_sd).columns
+        correction, sd, daylight = hourly[name], hourly[sd_name], days.sun[row] > 0
         found[row] = DayCurve(
             clock=days.clocks[row],
-            correction=without_terrain[row] + terrain,
+            correction=correction,
             sd=sd,
             daylight=daylight,
-            best=best_hours(terrain, sd, daylight, settings.accuracy),
+            best=best_hours(correction - in_normal_air[row], sd, daylight, settings.accuracy),
             accuracy=settings.accuracy,
             one_way=settings.one_way,
         )

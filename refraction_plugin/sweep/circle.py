@@ -8,14 +8,21 @@ import numpy as np
 
 from .. import limits
 from ..arrays import Array, keep_freed_memory
+from ..geo.lines import Lines, between
 from ..monitor import Monitor
+from ..physics.atmosphere import ZERO_CELSIUS
+from ..refraction.corrections import AirSettings, join
+from ..surveying.stations import Readings
 from ..tables.columns.planning import LINE_BANDS
+from ..tables.rows import Rows
 from ..tables.status import Status
 from ..terrain.dem import Dem
+from ..terrain.sections import Sections, Setups
+from ..terrain.weights import weigh
 from ..text import tr
 from .fan import Fan
 from .station import Station
-from .targets import Constants, Found, Targets, swept
+from .targets import Found, Targets, swept
 
 NEAR = 5.0
 """Cells. A shorter line has too little to share."""
@@ -24,13 +31,14 @@ _SPACING, _FEWEST_RAYS = 0.6, 512
 _FAN = 35_000
 """The number of a fan's rays times their length in cells."""
 _ROWS = 64
+_LINES_AT_ONCE = 20_000
 
 
 class Circle:
     """``bands`` is (band, row, column) over the window of the station's plane. ``counts`` is by status."""
 
-    def __init__(self, station: Station, dem: Dem, constants: Constants, monitor: Monitor) -> None:
-        self._station, self._tiles, self._constants, self._monitor = station, dem.tiles, constants, monitor
+    def __init__(self, station: Station, dem: Dem, settings: AirSettings, monitor: Monitor) -> None:
+        self._station, self._dem, self._settings, self._monitor = station, dem, settings, monitor
         self._window = window = station.plane.window
         self.bands = np.full((len(LINE_BANDS), window.height, window.width), np.nan, np.float32)
         self.counts = np.zeros(len(Status), np.int64)
@@ -65,20 +73,35 @@ class Circle:
             self._sweep_fan(index[np.argsort(self._cells.take(index))], angles)
             yield ends[number + 1] / ends[-1]
 
-    def left_over(self) -> Array:
-        """Return the flat indices of the cells that need a profile of their own."""
-        return np.concatenate(self._left)
+    def finish(self) -> None:
+        """Fill in the cells that need a profile of their own."""
+        left = np.concatenate(self._left)
+        for start in range(0, len(left), _LINES_AT_ONCE):
+            index = left[start : start + _LINES_AT_ONCE]
+            self._store(index, self._line_by_line(self._lines(index)))
 
-    def ends(self, index: Array) -> Array:
-        """Return the lines to some cells as (line, end, xyz) in map coordinates."""
+    def _lines(self, index: Array) -> Lines:
         plane = self._station.plane
         azimuths, metres = plane.on_ground(self._angle.take(index).astype(float))
         lengths = np.maximum(metres * self._cells.take(index), limits.SHORTEST_LINE)
         x, y = plane.places(azimuths, np.outer(lengths, [0, 1]))
-        return np.stack([x, y, np.full_like(x, np.nan)], axis=-1)
+        return between(np.stack([x, y, np.full_like(x, np.nan)], axis=-1), plane.frame)
 
-    def store(self, index: Array, found: Found) -> None:
-        """Put the values of some cells on the map."""
+    def _line_by_line(self, lines: Lines) -> Found:
+        station, settings, rows = self._station, self._settings, Rows(len(lines.length), {}, self._monitor)
+        air, each = station.air, np.ones(rows.count)
+        setups = Setups(
+            above=[station.height_a * each, station.height_b * each],
+            marks=[(air.height - station.height_a) * each, np.nan * each],
+            readings=Readings(rows, (air.temperature - ZERO_CELSIUS) * each, air.pressure * each),
+            dem_sd=settings.dem_sd,
+        )
+        sections = Sections(lines, rows, self._dem, setups, lambda _: self._monitor.check())
+        found = join(weigh(sections), station.c, station.c_sd, settings.k_ref, settings.upper_sd).columns
+        found["raise_b"] = sections.raise_b
+        return Found(np.array([found[name] for name in LINE_BANDS]), rows.status)
+
+    def _store(self, index: Array, found: Found) -> None:
         self.bands.reshape(len(LINE_BANDS), -1)[:, index] = found.bands
         self.counts += np.bincount(found.status, minlength=len(Status))
 
@@ -87,11 +110,11 @@ class Circle:
         angle, cells = self._angle.take(index).astype(float), self._cells.take(index).astype(float)
         length = cells * self._station.plane.on_ground(angle)[1]
         targets = Targets(column + float(self._window.column), row + float(self._window.row), angle, cells, length)
-        fan = Fan(self._station, self._tiles, angles, cells[-1])
+        fan = Fan(self._station, self._dem.tiles, angles, cells[-1])
         if fan.too_high:
             self._monitor.warn(tr("The DEM is higher than any mountain. Is it in feet?"))
-        found, doubtful = swept(self._station, fan, targets, self._tiles, self._constants)
+        found, doubtful = swept(self._station, fan, targets, self._dem.tiles, self._settings)
         if doubtful.any():
             self._left.append(index[doubtful])
             index, found = index[~doubtful], Found(found.bands[:, ~doubtful], found.status[~doubtful])
-        self.store(index, found)
+        self._store(index, found)

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..air.estimates import Site
 from ..arrays import Array, first_known
 from ..errors import InputError
 from ..geo.lines import Lines
-from ..monitor import Monitor
-from ..refraction.corrections import AirSettings, Assessment
+from ..refraction.corrections import AirSettings
 from ..tables.rows import Rows
 from ..tables.status import Status
 from ..terrain.dem import Dem
-from ..terrain.sections import FAR_FROM_DEM, Survey
-from ..text import tr
+from ..terrain.sections import Setups, far_from_dem, too_high, warn_of_far_marks
+from ..text import counted, tr, translatable
 from .fan import HIGHEST
 from .plane import Plane
 from .station import Station
@@ -25,15 +25,17 @@ _MOST_LOGGED = 20
 
 def stations_of(places: Lines, rows: Rows, dem: Dem, settings: AirSettings, radius: float) -> list[Station]:
     """Return the stations that can be mapped, and warn of the others."""
-    survey = Survey(places, rows, dem, settings)
-    gradient = Assessment(places, rows, survey, settings).gradient()
-    height_a, height_b = survey.above
+    setups = Setups.read(places, rows, settings)
+    gradient = settings.gradient(rows, Site(places.lon, places.lat, setups.marks[0], setups.readings))
+    height_a, height_b = setups.above
     ground = _ground_under(places, rows, dem)
     names = [name or str(row + 1) for row, name in enumerate(rows.texts("id"))]
     _report(rows, names)
-    offset = first_known(survey.marks[0] - ground, 0.0)
-    _warn_of_far_marks(offset[rows.valid], settings.dem_sd, rows.monitor)
-    air = survey.readings.air(ground + offset + height_a)
+    offset = first_known(setups.marks[0] - ground, 0.0)
+    far = offset[rows.valid & (np.abs(offset) > far_from_dem(settings.dem_sd))]
+    subject = counted(len(far), translatable("1 station lies"), translatable("{count} stations lie"))
+    warn_of_far_marks(subject.format(count=len(far)), far, settings.dem_sd, rows.monitor)
+    air = setups.readings.air(ground + offset + height_a)
     stations = []
     for row in np.flatnonzero(rows.status == Status.OK).tolist():
         rows.monitor.check()
@@ -61,10 +63,8 @@ def _ground_under(places: Lines, rows: Rows, dem: Dem) -> Array:
     outside = tr("it lies outside the DEM {name}: has each the right CRS?").format(name=dem.raster.name)
     rows.flag(rows.valid & ~covered, Status.NO_DEM, outside)
     rows.flag(rows.valid & covered & np.isnan(ground), Status.NO_DEM, tr("the DEM has no data there"))
-    text = tr("the DEM reaches {top:.0f} m here: if it is in feet, set the Z factor to 0.3048")
-    too_high = ground > HIGHEST
-    rows.flag(too_high, Status.BAD_VALUE, lambda at: text.format(top=ground[at]))
-    return np.where(too_high, np.nan, ground)
+    rows.flag(ground > HIGHEST, Status.BAD_VALUE, lambda at: too_high(ground[at]))
+    return np.where(ground > HIGHEST, np.nan, ground)
 
 
 def _report(rows: Rows, names: Sequence[str]) -> None:
@@ -79,16 +79,7 @@ def _report(rows: Rows, names: Sequence[str]) -> None:
         rows.monitor.warn(tr("Station {name} is left out: {cause}").format(name=names[row], cause=rows.notes[row]))
     for row in np.flatnonzero(mapped & (rows.notes != ""))[:_MOST_LOGGED].tolist():
         rows.monitor.warn(tr("Station {name}: {note}").format(name=names[row], note=rows.notes[row]))
-    text = tr("{count} of {total} stations are mapped.").format(count=mapped.sum(), total=rows.count)
-    (rows.monitor.info if mapped.all() else rows.monitor.warn)(text)
-
-
-def _warn_of_far_marks(offsets: Array, dem_sd: float, monitor: Monitor) -> None:
-    limit = max(FAR_FROM_DEM, 3 * dem_sd)
-    far = offsets[np.abs(offsets) > limit]
-    if len(far):
-        text = tr(
-            "{count} stations lie more than {limit:g} m from the DEM (median {median:+.1f} m). Are the marks or the "
-            "DEM in feet, are the marks ellipsoidal heights, or is the DEM too coarse?"
-        )
-        monitor.warn(text.format(count=len(far), limit=limit, median=np.median(far)))
+    text = counted(
+        rows.count, translatable("The station is mapped."), translatable("Mapped: {count} of {total} stations.")
+    )
+    (rows.monitor.info if mapped.all() else rows.monitor.warn)(text.format(count=mapped.sum(), total=rows.count))

@@ -8,17 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..physics import coefficients, uncertainty
+from ..physics import uncertainty
 from ..physics.atmosphere import Air
-from ..physics.uncertainty import Sensitivity
+from ..refraction.corrections import AirSettings, join
 from ..tables.columns.planning import LINE_BANDS
-from ..tables.rows import Results
 from ..tables.status import Status
 from ..terrain import raising
 from ..terrain.profile import FLOOR, Ends, Profile, normal_sag
 from ..terrain.sampler import Samples, Track
-from ..terrain.sections import TerrainSettings
+from ..terrain.sections import allowed_depth
 from ..terrain.tiles import Tiles
+from ..terrain.weights import Weights
 from . import sums
 from .fan import HIGHEST, Fan
 from .station import Bearings, Station
@@ -42,14 +42,6 @@ class Targets(NamedTuple):
     """The distance from the station in cells, and in metres."""
 
 
-class Constants(NamedTuple):
-    """The settings that all stations share."""
-
-    dem_sd: float
-    k_ref: float
-    upper_sd: float
-
-
 class Found(NamedTuple):
     """What lines give."""
 
@@ -59,11 +51,11 @@ class Found(NamedTuple):
     """(line)"""
 
 
-def swept(station: Station, fan: Fan, targets: Targets, tiles: Tiles, constants: Constants) -> tuple[Found, Array]:
+def swept(station: Station, fan: Fan, targets: Targets, tiles: Tiles, settings: AirSettings) -> tuple[Found, Array]:
     """Return what the fan gives, and a mask of the lines that it cannot judge: those that may just miss a gap."""
     crease = 1 / np.maximum(np.abs(np.cos(targets.angle)), np.abs(np.sin(targets.angle)))
     bearings = fan.bearings(targets.angle, targets.cells, _OWN[0] * crease + 0.01)
-    own = _own_end(station, fan, bearings, targets, crease, tiles, constants.dem_sd)
+    own = _own_end(station, fan, bearings, targets, crease, tiles, settings.dem_sd)
     ends = own.ends
     least = own.lowest()[0] if station.height_b < FLOOR else own.clearance.min(axis=1)
     # The horizon is that of the level ray, which bends a little more than a steep one.
@@ -75,7 +67,7 @@ def swept(station: Station, fan: Fan, targets: Targets, tiles: Tiles, constants:
     low = (lacking > 0) | (least < FLOOR)
     rise = np.maximum(lacking, raising.shortfall(FLOOR - own.clearance, own.t))
 
-    depth = ends.ground_sd if constants.dem_sd == TerrainSettings.dem_sd else np.full(len(low), constants.dem_sd)
+    depth = allowed_depth(ends, settings.dem_sd)
     blocked = low & ((least < -depth) | (climb < _horizon_under(fan, bearings, _SURE_DEPTH * depth)))
     status = np.select([void, blocked, low], [Status.NO_DEM, Status.BLOCKED, Status.GRAZING], Status.OK)
 
@@ -85,7 +77,8 @@ def swept(station: Station, fan: Fan, targets: Targets, tiles: Tiles, constants:
     if len(seen):
         samples = Samples(seen, own.samples.track, targets.cells[seen], own.t.T.take(seen, axis=1).T)
         own = Profile(samples, ends[seen], own.clearance.T.take(seen, axis=1).T)
-        columns = _refraction(station, own.ends, *sums.integrals(fan, bearings.pick(seen), own), constants)
+        weights = Weights.from_integrals(own.ends, *sums.integrals(fan, bearings.pick(seen), own))
+        columns = join(weights, station.c, station.c_sd, settings.k_ref, settings.upper_sd).columns
         bands[1:, seen] = [columns[name] for name in LINE_BANDS[1:]]
     doubtful = void & np.isfinite(ends.rise)
     if doubtful.any():
@@ -130,14 +123,3 @@ def _horizon_under(fan: Fan, bearings: Bearings, depth: Array) -> Array:
         climb += (after - before) * np.clip((depth - shallow) / (deep - shallow + 1e-9), 0, 1)
         before = after
     return climb
-
-
-def _refraction(station: Station, ends: Ends, moments: Array, variances: Array, constants: Constants) -> Results:
-    q = ends.air_along(np.array([[0, 0.5, 1]])).q.T
-    k = coefficients.integrated(q, moments)
-    per_k = coefficients.height_per_k(ends.length, ends.rise, ends.radius)
-    sensitivity = Sensitivity(*np.vstack([k.per_c, q[1] * np.sqrt(variances), per_k]))
-    doubts = uncertainty.doubts(sensitivity, station.c, station.c_sd, constants.upper_sd)
-    k_a, k_b = k.normal + station.c * k.per_c
-    corrections = coefficients.corrections(k_a, k_b, constants.k_ref, per_k)
-    return {**corrections, **{name: doubt.sd for name, doubt in doubts.items()}}

@@ -1,64 +1,59 @@
-"""What the DEM and the weather tell of a survey's lines. Whatever cannot be used is left out, with a warning."""
+"""What the DEM tells of a survey's lines. Whatever cannot be used is left out, with a warning."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Callable
 
 import numpy as np
 
-from ..air import prior
 from ..arrays import Array, first_known, unknown
 from ..errors import InputError
+from ..geo import lines as geodesics
 from ..geo.frame import Frame
-from ..jobs import corrections
 from ..monitor import Monitor
-from ..quiet import Quiet
-from ..tables.rows import SEPARATOR, Results
+from ..tables.rows import SEPARATOR, Results, Rows, Typed
 from ..tables.status import Status
-from ..text import tr
+from ..text import counted, tr, translatable
 from .dem import Dem
+from .sections import FEWEST_CELLS, Sections, Setups, TerrainSettings, far_from_dem
+from .weights import weigh
 
-_FREE_OF_C = (
+_KEPT = (
     *("ray_len", "ray_az", "clr_min", "clr_mean", "dem_off_a", "dem_off_b", "he_a", "he_b"),
     *("k_a_norm", "k_a_per_c", "per_c_sd"),
 )
-"""The terrain's columns that hold whatever c the adjustment finds."""
-_FEWEST_CELLS = 5
-"""The profile of a shorter line is little more than a guess."""
-_OFF_THE_DEM = 5.0
-"""Metres, or three times the DEM's standard deviation if that is more."""
+"""The columns that a survey's lines get."""
 _TRIPOD = 1.5
 """Metres above the ground at which an instrument without a height is taken to stand."""
 
 
-@dataclass(frozen=True)
-class Ground:
-    """The DEM, and heights for stations that have none. Each is asked for only if it is needed."""
-
-    open_dem: Callable[[], AbstractContextManager[Dem]] | None
-    heights: Callable[[], Mapping[str, float]] | None
+def lacks_marks(lines: Results) -> bool:
+    """Tell whether an end of any angle has no height."""
+    marks = (lines.get(f"mark_{end}", np.nan) for end in "ab")
+    return any((np.isnan(mark) & np.isfinite(lines["zenith"])).any() for mark in marks)
 
 
 def columns(
-    blobs: Sequence[bytes], frame: Frame, lines: Results, ground: Ground, settings: corrections.Settings, log: Monitor
+    blobs: Sequence[bytes],
+    frame: Frame,
+    lines: Results,
+    heights: Mapping[str, float] | None,
+    open_dem: Callable[[], AbstractContextManager[Dem]],
+    settings: TerrainSettings,
+    typed: Mapping[str, Typed],
+    log: Monitor,
 ) -> Results:
-    """Return the terrain's and the weather's columns, or none if no line gets a terrain result."""
-    terrain: Results = {}
-    if ground.open_dem is not None:
-        try:
-            _require_places(blobs, frame)
-            with ground.open_dem() as dem:
-                terrain = _terrain(blobs, frame, lines, dem, ground, settings, log)
-        except InputError as error:
-            log.warn(tr("The DEM is not used, so k is estimated without the terrain. {cause}").format(cause=error))
-    elif settings.predicts or settings.c:
-        log.warn(tr("The time, the weather and c are not used: they act through the terrain, which needs a DEM."))
-    if not terrain:
+    """Return the terrain's columns, or none if it cannot be used. ``heights`` by name take the place of the marks."""
+    try:
+        _require_places(blobs, frame)
+        with open_dem() as dem:
+            return _terrain(*geodesics.read(blobs, frame, log.check), lines, heights, dem, settings, typed, log)
+    except InputError as error:
+        log.warn(tr("The DEM is not used, so k is estimated without the terrain. {cause}").format(cause=error))
         return {}
-    return {**terrain, **prior.columns(blobs, frame, lines, np.isfinite(terrain["k_a_per_c"]), settings, log)}
 
 
 def _require_places(blobs: Sequence[bytes], frame: Frame) -> None:
@@ -69,42 +64,40 @@ def _require_places(blobs: Sequence[bytes], frame: Frame) -> None:
 
 
 def _terrain(
-    blobs: Sequence[bytes],
-    frame: Frame,
+    all_lines: geodesics.Lines,
+    faults: dict[int, str],
     lines: Results,
+    heights: Mapping[str, float] | None,
     dem: Dem,
-    ground: Ground,
-    settings: corrections.Settings,
+    settings: TerrainSettings,
+    typed: Mapping[str, Typed],
     log: Monitor,
 ) -> Results:
-    all_lines = corrections.JOB.read(blobs, frame, {}, settings, Quiet(log)).lines
     column, row = dem.cells(all_lines.ends[:, :, 0], all_lines.ends[:, :, 1])
     cells = np.hypot(np.diff(column), np.diff(row))[:, 0]
     wanted = np.isfinite(lines["zenith"] + cells)
-    too_short = wanted & (cells < _FEWEST_CELLS)
+    too_short = wanted & (cells < FEWEST_CELLS)
     index = np.flatnonzero(wanted & ~too_short)
     if not len(index):
         raise InputError(
-            tr("It is too coarse for this survey: no line is {count} cells long.").format(count=_FEWEST_CELLS)
+            tr("It is too coarse for this survey: no line is {count} cells long.").format(count=FEWEST_CELLS)
         )
 
-    table = {name: values[index] for name, values in _ends(lines, ground).items()}
+    table = {name: values[index] for name, values in _ends(lines, heights).items()}
     table.update({name: lines[name][index] for name in ("temp_a", "pres_a", "obs_note") if name in lines})
-    some_blobs = [blobs[at] for at in index.tolist()]
-    # Any c but 0 will do, since only the columns that are free of it are kept.
-    plain = {name: getattr(settings, name) for name in ("height_a", "height_b", "temperature", "pressure", "dem_sd")}
-    any_c = corrections.Settings(c=1.0, **plain)
+    some = all_lines[index]
 
-    def sampled() -> tuple[Results, Quiet]:
-        quiet = Quiet(log)
-        sights = corrections.JOB.read(some_blobs, frame, table, any_c, quiet)
-        return corrections.run(sights.lines, sights.rows, dem, any_c), quiet
+    def weighed(shift: float) -> tuple[Sections, Results]:
+        rows = Rows(len(index), table, log, typed=typed)
+        rows.flag(np.isnan(some.length), Status.BAD_GEOMETRY, lambda row: faults[index[row]])
+        setups = Setups.read(some, rows, settings)
+        sections = Sections(some, rows, dem, replace(setups, marks=[mark - shift for mark in setups.marks]))
+        return sections, sections.results(weigh(sections).columns())
 
-    found, quiet = sampled()
+    sections, found = weighed(0.0)
     dem.require_overlap()
-    if shift := _common_offset(found, table, max(_OFF_THE_DEM, 3 * settings.dem_sd)):
-        table.update({name: table[name] - shift for name in ("mark_a", "mark_b")})
-        found, quiet = sampled()
+    if shift := _common_offset(found, table, far_from_dem(settings.dem_sd)):
+        sections, found = weighed(shift)
         text = tr(
             "The survey's heights lie {shift:+.1f} m off the DEM as a whole, so it was set down on the DEM to find "
             "the terrain. The adjusted heights are not shifted. If it is underground or wrongly placed, leave the "
@@ -113,19 +106,17 @@ def _terrain(
         log.warn(text.format(shift=shift))
     results = _on_all_rows(found, index, too_short, lines)
     _require_most(results, lines, all_lines.length)
-    for text in quiet.warnings:
-        log.warn(text)
+    sections.warn()
     _tell_of_rest(results, too_short, log)
     return results
 
 
-def _ends(lines: Results, ground: Ground) -> Results:
+def _ends(lines: Results, heights: Mapping[str, float] | None) -> Results:
     """Return the marks, and the heights above them, as the terrain needs them."""
     count = len(lines["zenith"])
     marks: Results = {end: lines.get(f"mark_{end}", unknown(count)) for end in "ab"}
     names = {"a": lines["from_id"], "b": lines["to_id"]}
-    if ground.heights and any((np.isnan(mark) & np.isfinite(lines["zenith"])).any() for mark in marks.values()):
-        heights = ground.heights()
+    if heights is not None:
         marks = {end: np.array([heights.get(name, np.nan) for name in names[end]]) for end in "ab"}
     # A free station without a height stands for the instrument's axis, which is not on the ground.
     axes = set(names["a"][lines.get("height_a", unknown(count)) == 0])
@@ -156,7 +147,7 @@ def _common_offset(found: Results, table: Results, limit: float) -> float:
 def _on_all_rows(found: Results, index: Array, too_short: Array, lines: Results) -> Results:
     """Spread the results of some rows over all, and add their verdicts to those of the field book."""
     count = len(too_short)
-    results = {name: unknown(count) for name in _FREE_OF_C}
+    results = {name: unknown(count) for name in _KEPT}
     for name, values in results.items():
         values[index] = found[name]
     status, notes = lines["ray_status"].copy(), lines["ray_note"].copy()
@@ -179,10 +170,16 @@ def _require_most(results: Results, lines: Results, map_length: Array) -> None:
 
 def _tell_of_rest(results: Results, too_short: Array, log: Monitor) -> None:
     if too_short.any():
-        text = tr("{count} lines are shorter than {cells} cells of the DEM, which is too coarse to help them.")
-        log.info(text.format(count=too_short.sum(), cells=_FEWEST_CELLS))
-    if blocked := int((results["ray_status"] == Status.BLOCKED.label).sum()):
-        text = tr(
-            "The DEM blocks {count} lines that were observed. Check the positions, or use a DEM of the bare ground."
+        text = counted(
+            too_short.sum(),
+            translatable("1 line is shorter than {cells} cells of the DEM, which is too coarse to help it."),
+            translatable("{count} lines are shorter than {cells} cells of the DEM, which is too coarse to help them."),
         )
-        log.warn(text.format(count=blocked))
+        log.info(text.format(count=too_short.sum(), cells=FEWEST_CELLS))
+    if blocked := int((results["ray_status"] == Status.BLOCKED.label).sum()):
+        text = counted(
+            blocked,
+            translatable("The DEM blocks 1 line that was observed."),
+            translatable("The DEM blocks {count} lines that were observed."),
+        )
+        log.warn(text.format(count=blocked) + " " + tr("Check the positions, or use a DEM of the bare ground."))

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import chain
+from typing import Callable
 
 import numpy as np
 
@@ -139,8 +140,8 @@ def _winding(across: Array, down: Array) -> Array:
 class Sampler:
     """Plans the sampling of a batch, and flags the lines that the DEM cannot serve."""
 
-    def __init__(self, lines: Lines, rows: Rows, dem: Dem) -> None:
-        self._lines, self._dem, self._monitor = lines, dem, rows.monitor
+    def __init__(self, lines: Lines, rows: Rows, dem: Dem, progress: Callable[[float], None]) -> None:
+        self._lines, self._dem, self._progress = lines, dem, progress
         self._knots = Track(*np.empty((2, rows.count, 3)))
         self._cells = np.empty(rows.count)
         covered = np.empty(rows.count, bool)
@@ -172,17 +173,20 @@ class Sampler:
         keep_freed_memory()
         waiting: deque[Samples] = deque()
         done, total = 0.0, self._cells[self._todo].sum()
-        for following in chain(self._planned(growth), [None] * _AHEAD):
+        for following in chain(self._planned(self._todo, growth), [None] * _AHEAD):
             if following is not None:
                 self._dem.tiles.expect(*following.track.at(np.linspace(0, 1, 2 + following.t.size // 32)[None]))
                 waiting.append(following)
             if waiting and (following is None or len(waiting) > _AHEAD):
-                self._monitor.progress(done / total)
+                self._progress(done / total)
                 done += waiting[0].cells.sum()
                 yield waiting.popleft()
 
-    def _planned(self, growth: int) -> Iterator[Samples]:
-        todo = self._todo
+    def singly(self, wanted: Array) -> Iterator[Samples]:
+        """Yield the lines of a mask one by one, whether or not the DEM covers them."""
+        return self._planned(np.flatnonzero(wanted & (self._cells <= limits.CELLS_PER_LINE)), _CHUNK)
+
+    def _planned(self, todo: Array, growth: int) -> Iterator[Samples]:
         if not len(todo):
             return
         steps = steps_over(self._cells[todo])
