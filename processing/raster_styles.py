@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import compress
+from itertools import compress, takewhile
 
 import numpy as np
 from qgis.core import (
     QgsColorRampShader,
+    QgsLayerTreeLayer,
+    QgsLayerTreeNode,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -16,6 +18,8 @@ from qgis.core import (
     QgsRasterLayer,
     QgsRasterShader,
     QgsSingleBandPseudoColorRenderer,
+    QgsVectorLayer,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
@@ -144,11 +148,31 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
             if name != first:
                 styles.addStyleFromLayer(name)
         layer.triggerRepaint()
-        # The panel shows the new legend folded, even where its node says otherwise, until that changes.
         node = context.project().layerTreeRoot().findLayer(layer.id()) if context.project() else None
         if node is not None:
+            node = _lowered(node)
+            # The panel shows the new legend folded, even where its node says otherwise, until that changes.
             node.setExpanded(False)
             node.setExpanded(True)
+
+
+def _lowered(node: QgsLayerTreeLayer) -> QgsLayerTreeLayer:
+    """Move the map under the points and lines that it would cover, but under nothing that would cover it."""
+    group = node.parent()
+    place = group.children().index(node) + 1
+    passed = len(list(takewhile(_is_sparse, group.children()[place:])))
+    if not passed:
+        return node
+    lower = group.insertLayer(place + passed, node.layer())
+    group.removeChildNode(node)
+    return lower
+
+
+def _is_sparse(node: QgsLayerTreeNode) -> bool:
+    if not isinstance(node, QgsLayerTreeLayer):
+        return all(map(_is_sparse, node.children()))
+    layer = node.layer()
+    return isinstance(layer, QgsVectorLayer) and layer.geometryType() != QgsWkbTypes.GeometryType.PolygonGeometry
 
 
 _alive: list[_PostProcessor] = []

@@ -71,7 +71,7 @@ def test_heights_in_feet(tmp_path, reader, plain):
 def test_alpine_heights_in_feet_are_refused_by_line(tmp_path):
     found = corrections(dems.write(tmp_path / "d.tif", VALLEY + 10_000, TRANSFORM))
     assert found["ray_status"] == ["bad_value"] * 2
-    assert "Z factor" in found["ray_note"][0]
+    assert "if it is in feet, set" in found["ray_note"][0]
 
 
 def test_a_second_band(tmp_path, reader, plain):

@@ -103,6 +103,20 @@ def test_legends_name_the_stations_and_list_only_what_is_used(walls, level):
     assert "Which station serves best" not in alone
 
 
+def test_the_map_opens_under_points_and_lines_but_over_the_dem(level):
+    project, context, log = QgsProject(), QgsProcessingContext(), Log()
+    context.setProject(project)
+    stations, output = layer(PLACES[:1], kind="Point"), QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
+    given = {"STATIONS": stations, "DEM": level, "RADIUS": 200, "OUTPUT": output}
+    path = StationMap().create().run(given, context, log)[0]["OUTPUT"]
+    raster, lines, dem = QgsRasterLayer(path), layer([PLACES[:2]]), QgsRasterLayer(level)
+    for each in (dem, stations, lines, raster):
+        project.addMapLayer(each, False)
+        project.layerTreeRoot().insertLayer(0, each)
+    context.layerToLoadOnCompletionDetails(path).postProcessor().postProcessLayer(raster, context, log)
+    assert project.layerTreeRoot().layerOrder() == [lines, stations, raster, dem]
+
+
 @pytest.mark.parametrize("bands", [6, 8], ids=["as released", "with the stations"])
 def test_a_map_is_no_dem(level, tmp_path, bands):
     made = api.stationmap([Point(0, 0)], level, dems.LOCAL_PROJ, output=tmp_path / "a.tif", radius=300)

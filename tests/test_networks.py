@@ -146,7 +146,7 @@ def test_unchecked_whole_metres_count_as_rough_and_are_warned_of():
     found = adjust(on_grid(["AB", "BA"], {"A": (0, 0), "B": (401, 301)}), {"A": 300}, **PLAIN)
     assert abs(height_errors(found, TRUE)[1]) == approx(0.14, abs=0.001)
     assert found.stations["height_sd"][1] == approx(0.14, abs=0.005)
-    assert any("set POSITION_SD" in text for text in found.log.warnings)
+    assert any("If they are rougher, set" in text for text in found.log.warnings)
 
 
 def test_measured_distances_show_how_rough_the_coordinates_are():
@@ -179,7 +179,7 @@ def test_labels_beat_times_and_an_unreadable_time_costs_no_row():
     lines = timed(times, ["AB", "BA", "BC", "CB"], 0.13, session=["x", "x", None, None])
     found = adjust(lines, {"A": 300}, ESTIMATE=1)
     assert (found["ray_status"], found.sessions["session"]) == (["ok"] * 4, ["x", None, "C 2025-06-14 16:00:00"])
-    assert "1 times cannot be read" in found.log
+    assert "The time cannot be read on 1 of" in found.log
 
 
 def test_the_weathers_c_is_the_prior_and_counts_once_a_period():

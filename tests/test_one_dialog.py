@@ -40,7 +40,7 @@ def test_columns_alone_predict_nothing_and_get_a_hint(valley, name):
     found = run(name, INPUT=lines, DEM=valley, C=0)
     assert found["corr_rec"] == approx(run(name, INPUT=layer([LINE] * 2), DEM=valley)["corr_rec"])
     assert "c_anom" not in found.names
-    assert "set TIME_ZONE" in found.log.warnings[0]
+    assert "to predict c from it" in found.log.warnings[0]
 
 
 def test_a_given_c_wins(valley):
@@ -103,7 +103,7 @@ def test_an_override_of_the_weather_asks_for_a_prediction(valley):
 def test_new_weather_empties_the_old_verdict(valley):
     found = run("weather", INPUT=run("corrections", INPUT=layer([LINE]), DEM=valley).layer, **SUNNY)
     assert found["verdict"] == [None]
-    assert np.isnan(found["corr_rec"][0])
+    assert np.isnan(found["rec_sd"][0])
     assert np.isfinite(found["rec_per_c"][0])
 
 

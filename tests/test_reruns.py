@@ -54,10 +54,10 @@ def test_only_the_rows_that_change_are_emptied(level):
     assert after["dh"] == approx([before["dh"][0], np.nan], nan_ok=True)
 
 
-def test_basis_empties_the_corrections_of_the_old_c(book):
+def test_basis_empties_the_deviations_of_the_old_c(book):
     found = chain(book, ("corrections", {"C": 0.3}), ("basis", {}))
-    assert all(is_empty(found, name) for name in ("k_b", "dk", "corr_ab", "corr_rec", "rec_sd", "ab_sd"))
-    assert np.isfinite([found[name] for name in ("he_a", "k_a_per_c", "rec_per_c")]).all()
+    assert all(is_empty(found, name) for name in ("rec_sd", "ab_sd", "verdict"))
+    assert np.isfinite([found[name] for name in ("he_a", "k_a_per_c", "rec_per_c", "corr_rec")]).all()
 
 
 def test_a_users_own_columns_are_never_emptied(level):

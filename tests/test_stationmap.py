@@ -97,7 +97,7 @@ def test_the_mark_comes_from_a_column_or_z(level):
     assert_same(tied, mapped(level, points([(0, 0)], Elev=103.0, mark_a=90.0, mark_b=50.0), STATION_HEIGHT="Elev"))
     unused = mapped(level, points([(0, 0)], height=103.0))
     assert_same(unused, mapped(level))
-    assert "choose it as STATION_HEIGHT" in unused.log
+    assert "To use their column height, choose it as" in unused.log
     assert "more than 6 m from the DEM (median +228.0 m)" in mapped(level, points([(0, 0)], mark_a=328.0)).log
 
 
@@ -190,7 +190,7 @@ def test_a_bad_station_is_named_and_the_others_are_mapped(valley):
     [
         ([], {}, "There are no stations"),
         ([(9e4, 0)], {}, "No station can be mapped. Station 1: it lies outside the DEM"),
-        ([(0, 0)], {"Z_FACTOR": 20}, "set the Z factor"),
+        ([(0, 0)], {"Z_FACTOR": 20}, "if it is in feet, set"),
         ([(0, 0)], {"HEIGHT_B": -1}, "height_b is negative"),
         ([(0, 0)], {"USE_Z": True}, "no Z values"),
         ([(0, 0)], {"STATION_HEIGHT": "elev"}, "no column elev"),

@@ -89,7 +89,7 @@ def test_a_field_book_gives_what_the_steps_give(tmp_path):
 
 def test_times_without_a_zone_give_periods_and_a_hint():
     found = survey(RAW, **{**USUAL, "TIME_ZONE": None}, CLOUD=20)
-    assert len(found.log.warnings) == 1 and "Set the time zone" in found.log.warnings[0]
+    assert len(found.log.warnings) == 1 and "The times have no zone" in found.log.warnings[0]
     assert len(found.sessions) == 7 and "c_anom" not in found.names
     assert "starting from c = 0" in found.report
 

@@ -33,7 +33,10 @@ def test_the_verdict_follows_from_the_columns_and_its_remedy_helps_most():
     shared = {"INPUT": lines, "DEM": HILLS, "C": -0.4, "HEIGHT_A": 3, "HEIGHT_B": 10}
     found = run("corrections", DEM_SD=6, **shared)
     verdict, size, sd = np.array(found["verdict"]), np.abs(found["corr_rec"]), found["rec_sd"]
-    assert np.array_equal(verdict == "negligible", size + 2 * sd <= 0.01)
+    lost_in_doubt = (size <= sd) & (2 * sd <= 0.01)
+    assert (lost_in_doubt & (size + 2 * sd > 0.01)).any()
+    assert np.array_equal(verdict == "negligible", (size + 2 * sd <= 0.01) | lost_in_doubt)
+    assert (size > sd)[verdict == "apply"].all()
     assert np.array_equal(np.char.startswith(verdict, "uncertain"), 2 * sd > 0.01)
     assert np.array_equal(verdict == "blocked: higher target", np.array(found["ray_status"]) == "blocked")
     with_c = run("corrections", DEM_SD=6, C_SD=0.1, **shared)["rec_sd"]

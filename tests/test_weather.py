@@ -86,7 +86,7 @@ def test_lines_points_and_plain_rows_get_one_c():
     assert by_point["c_source"] == ["sun"]
     placeless = run("weather", INPUT=table(time=[NOON]))
     assert placeless["ray_status"] == ["bad_geometry"]
-    assert "LATITUDE" in placeless["ray_note"][0]
+    assert "latitude" in placeless["ray_note"][0].lower()
 
 
 @pytest.mark.parametrize("moment", [QDateTime(2025, 6, 14, 13, 0), QDateTime.fromString(NOON, Qt.DateFormat.ISODate)])

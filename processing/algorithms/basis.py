@@ -29,6 +29,10 @@ class Basis(Algorithm):
             "suits only lines that run at similar heights above the ground. A station and period without a "
             "reference line is flagged and gets no k."
         ),
+        translatable(
+            "On the result of “Refraction corrections from a DEM”, k_b, dk and the corrections are made anew with the "
+            "measured c. Run that again for their standard deviations and the verdict."
+        ),
         translatable("Signs: dh_known is mark B minus mark A. c is negative in sunshine."),
     )
     JOB = basis.JOB

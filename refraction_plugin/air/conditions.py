@@ -15,7 +15,7 @@ from ..tables import cells
 from ..tables.columns import COLUMNS
 from ..tables.rows import Rows
 from ..tables.status import Status
-from ..text import tr
+from ..text import option, tr
 from .prediction import Ground
 
 _GROUNDS = {
@@ -100,8 +100,8 @@ def ground(rows: Rows, constant: object) -> Array:
     try:
         usual = first_known(ground_of(constant), Ground.UNKNOWN)
     except ValueError:
-        text = tr("GROUND “{cell}” is none of: {classes}.")
-        raise InputError(text.format(cell=cells.shown(constant), classes=classes)) from None
+        text = tr("{ground} “{cell}” is none of: {classes}.")
+        raise InputError(text.format(ground=option("GROUND"), cell=cells.shown(constant), classes=classes)) from None
     column = rows.cells("ground")
     values, unreadable = _each_once(column, ground_of)
     text = tr("ground “{cell}” is none of: {classes}")

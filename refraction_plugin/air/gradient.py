@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, first_known, text_column, unknown
 from ..tables.rows import Results, Rows, checked
-from ..text import tr
+from ..text import lines_of, option, tr
 from . import estimates, sun
 from .estimates import MEASURED, PREDICTED, Estimate, Site
 from .prediction import UNKNOWN_SD
@@ -82,10 +82,9 @@ def _fill(found: Estimate, where: Array, other: Estimate) -> None:
 def _tell_of_given(rows: Rows, count: int) -> None:
     if count:
         text = tr(
-            "{count} of {total} lines have a given c, which wins over the weather. To predict theirs, empty the "
-            "column c_anom, and type no c."
+            "A given c wins over the weather on {lines}. To predict it there, empty the column c_anom, and type no c."
         )
-        rows.monitor.warn(text.format(count=count, total=rows.count))
+        rows.monitor.warn(text.format(lines=lines_of(count, rows.count)))
 
 
 def _estimate_the_rest(
@@ -130,8 +129,8 @@ def for_terrain(
         known = np.isfinite(found.c)
         rows.note(~known & needed & rows.valid, tr("there is no time: used c = 0"))
         if c_sd != UNKNOWN_SD and (np.isfinite(found.sd) & (found.sd != c_sd)).any():
-            text = tr("C_SD = {value:g} is not used where c comes with a standard deviation of its own.")
-            rows.monitor.warn(text.format(value=c_sd))
+            text = tr("{option} = {value:g} is not used where c comes with a standard deviation of its own.")
+            rows.monitor.warn(text.format(option=option("C_SD"), value=c_sd))
         found = Gradient(first_known(found.c, 0.0), first_known(found.sd, c_sd), found.columns)
     else:
         found = Gradient(rows.setting("c_anom", c), rows.setting("c_sd", c_sd, needed=False))
@@ -144,13 +143,13 @@ def _warn_of_zero(rows: Rows, count: int, settings: WeatherSettings) -> None:
     if not count:
         return
     text = tr(
-        "c is 0 on {count} of {total} lines, so their terrain term is off, and their standard deviations show the "
-        "risk. Leave it so if a later step measures c."
-    ).format(count=count, total=rows.count)
+        "c is 0 on {lines}, so the terrain term is off there, and the standard deviations show the risk. "
+        "Leave it so if a later step measures c."
+    ).format(lines=lines_of(count, rows.count))
     if settings.predicts:
         hint = tr("To predict it, give these lines a time.")
     elif estimates.has_times(rows, settings):
-        hint = tr("The lines have a column time or date: set TIME_ZONE to predict c from it.")
+        hint = tr("The lines have a column time or date: set {zone} to predict c from it.")
     else:
-        hint = tr("To predict it, set TIME and TIME_ZONE, with the weather if you know it.")
-    rows.monitor.advise(f"{text} {hint}")
+        hint = tr("To predict it, set {time} and {zone}, with the weather if you know it.")
+    rows.monitor.advise(text + " " + hint.format(time=option("TIME"), zone=option("TIME_ZONE")))

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array, first_known, grouped, text_column, unknown
 from ..physics.atmosphere import ADIABATIC, AUTOCONVECTIVE, NORMAL
+from ..refraction import stored
 from ..surveying import observed as angles
 from ..surveying import periods
 from ..surveying.observed import AngleSettings, Observed
@@ -81,7 +82,8 @@ def run(sights: Sights, settings: Settings) -> Results:
     k = normal + fitted * factor
     c = _c_of(rows, k, NORMAL * q, factor) if by_heights else unknown(rows.count)
     results = chain.conclude(rows, "basis", {"k_a": k, "c_anom": c, "k_obs": k_obs, "ref_count": counts})
-    return {**results, **_with_other_c(rows, c)}
+    renewed = stored.renewed(sights, results["c_anom"], k_a=results["k_a"])
+    return {**renewed, **results, **_with_other_c(rows, c)}
 
 
 def _c_of(rows: Rows, k: Array, normal: Array, per_c: Array) -> Array:
@@ -99,4 +101,4 @@ def _with_other_c(rows: Rows, c: Array) -> Results:
     return {"c_anom": first_known(c, earlier), "c_source": np.where(np.isfinite(c), _SOURCE, source)}
 
 
-JOB = SurveyJob(joined(angles.READS, "he_a k_a_norm k_a_per_c c_anom c_source", chain.READS), Settings, run)
+JOB = SurveyJob(joined(angles.READS, "he_a c_anom c_source", stored.READS, chain.READS), Settings, run)

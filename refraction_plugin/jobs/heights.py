@@ -17,7 +17,7 @@ from ..surveying.sights import Sights
 from ..tables import chain
 from ..tables.rows import Results, Rows
 from ..tables.status import Status
-from ..text import tr
+from ..text import lines_of, tr
 from .job import SurveyJob, joined
 
 Settings = AngleSettings
@@ -50,7 +50,7 @@ def run(sights: Sights, settings: Settings) -> Heights:
     rows.note(levelled & (observed.kind == ELLIPSOIDAL), tr("no geoid: k_obs takes dh_known as ellipsoidal"))
     rows.note(levelled & (np.abs(per_k) < _TOO_SHORT_FOR_K), _short_note())
     for kind, where in grouped(observed.kind[rows.valid], range(rows.count)).items():
-        rows.monitor.info(tr("dh_type is {kind} on {count} lines.").format(kind=kind, count=len(where)))
+        rows.monitor.info(tr("dh_type is {kind} on {lines}.").format(kind=kind, lines=lines_of(len(where), rows.count)))
     found = {"dh": dh, "dh_type": observed.kind, "k_used": k, "k_source": source, "k_obs": k_obs, "grad_obs": gradient}
     results = chain.conclude(rows, "heights", found, fell_back=(source != "k_a") & ("k_a" in rows))
     return Heights(results, *_reciprocal(sights, results, per_k, observed.pointings.length))

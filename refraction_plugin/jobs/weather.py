@@ -15,13 +15,14 @@ from ..errors import InputError
 from ..geo import wkb
 from ..geo.frame import Frame
 from ..monitor import Monitor
+from ..refraction import stored
 from ..surveying import stations
 from ..surveying.sights import Sights
 from ..surveying.stations import Readings
 from ..tables import chain
 from ..tables.rows import Results, Table, checked
 from ..tables.status import Status
-from ..text import tr
+from ..text import option, tr
 from .job import SurveyJob, joined
 
 
@@ -38,16 +39,21 @@ def run(sights: Sights, settings: Settings) -> Results:
     rows, site = sights.rows, _site(sights, settings)
     found = gradient.estimate(rows, settings, site)
     lacking, placeless = np.isnan(found.c) & rows.valid, np.isnan(site.lat)
-    text = tr("the sun's position needs a place on the Earth: give a geometry with a CRS, or LATITUDE and LONGITUDE")
+    text = tr(
+        "the sun's position needs a place on the Earth: give a geometry with a CRS, or {north} and {east}"
+    ).format(north=option("LATITUDE"), east=option("LONGITUDE"))
     rows.flag(lacking & placeless, Status.BAD_GEOMETRY, text)
     rows.flag(lacking & ~placeless, Status.BAD_VALUE, tr("time is empty"))
-    return {**chain.conclude(rows, "weather", {}), **found.columns}
+    changed = ~np.isclose(found.columns["c_anom"], rows.peek("c_anom"), rtol=0, atol=1e-9, equal_nan=True)
+    return {**stored.renewed(sights, found.c, changed), **chain.conclude(rows, "weather", {}), **found.columns}
 
 
 def _site(sights: Sights, settings: Settings) -> Site:
     lines, rows = sights.lines, sights.rows
     if (settings.latitude is None) != (settings.longitude is None):
-        raise InputError(tr("Give both LATITUDE and LONGITUDE, or neither."))
+        raise InputError(
+            tr("Give both {north} and {east}, or neither.").format(north=option("LATITUDE"), east=option("LONGITUDE"))
+        )
     lon, lat = lines.lon, lines.lat
     if settings.latitude is not None and settings.longitude is not None:
         lon = first_known(lon, checked("longitude", settings.longitude))
@@ -74,4 +80,4 @@ class _Job(SurveyJob[Settings, Results]):
         return super().read(blobs, frame, table, settings, monitor, overrides)
 
 
-JOB = _Job(joined(gradient.READS, stations.READS, chain.READS), Settings, run)
+JOB = _Job(joined(gradient.READS, stations.READS, stored.READS, chain.READS), Settings, run)

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array, unknown
 from ..physics.atmosphere import ARCSECONDS
 from ..tables.rows import Results, Rows
-from ..text import tr
+from ..text import counted, tr, translatable
 from .adjustment import Solution
 from .observations import Levelled, Sighted
 from .outliers import UNCHECKED, critical_value
@@ -32,7 +32,11 @@ def columns(rows: Rows, solution: Solution, sighted: Sighted, levelled: Levelled
         rows.note(row[ambiguous], tr("or another flagged line is: they check only each other"))
     count = int(np.nansum(found["outlier"]))
     if count:
-        text = tr("{count} lines are outliers, and are still in the result. Mend or remove them and run again.")
+        text = counted(
+            count,
+            translatable("1 line is an outlier, and is still in the result. Mend or remove it and run again."),
+            translatable("{count} lines are outliers, and are still in the result. Mend or remove them and run again."),
+        )
         rows.monitor.warn(text.format(count=count))
     return found
 

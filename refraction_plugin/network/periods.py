@@ -10,7 +10,7 @@ from ..surveying.sights import Sights
 from ..tables import times
 from ..tables.rows import Rows
 from ..tables.times import Times
-from ..text import tr
+from ..text import lines_of, tr
 
 READS = ("session", "setup", "first_time", *times.READS)
 
@@ -49,8 +49,8 @@ def _times(rows: Rows, needed: Array) -> Times:
     found, faults = times.parse(rows.cells("time"), date, need_zone=False, check=rows.monitor.check)
     bad = np.flatnonzero(needed & (faults != 0))
     if len(bad) and "time" in rows:
-        text = tr("{count} times cannot be read, so they make no periods. The first: {cause}.")
+        text = tr("The time cannot be read on {lines}, and makes no period there. The first: {cause}.")
         cause = times.cause(faults[bad[0]], "time", rows.cells("time")[bad[0]])
-        rows.monitor.warn(text.format(count=len(bad), cause=cause))
+        rows.monitor.warn(text.format(lines=lines_of(len(bad), rows.count), cause=cause))
     earliest = times.parse(rows.cells("first_time"), need_zone=False, check=rows.monitor.check).times
     return Times(first_known(earliest.seconds, found.seconds), found.offset)

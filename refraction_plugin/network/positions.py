@@ -11,7 +11,7 @@ from ..geo.lines import Lines
 from ..monitor import Monitor
 from ..surveying.observed import Observed
 from ..tables.rows import checked
-from ..text import tr
+from ..text import counted, option, tr, translatable
 from .graph import Graph
 from .model import Angles
 from .settings import Settings
@@ -68,10 +68,11 @@ class PositionError:
         from_map, from_placing = angles.heading.any(axis=1), self.placed[angles.ends].any(axis=1)
         if (from_map & from_placing).any():
             text = tr(
-                "{count} angles have no distance, and take their length from stations that were only placed. Those "
-                "count as good to {sd:g} m. Set POSITION_SD if you know better."
+                "{angles} from stations that were only placed. Those count as good to {sd:g} m. Set {option} if you "
+                "know better."
             )
-            monitor.warn(text.format(count=(from_map & from_placing).sum(), sd=max(self.sd, _PLACED_SD)))
+            subject, sd = _without_distance(from_map & from_placing), max(self.sd, _PLACED_SD)
+            monitor.warn(text.format(angles=subject, sd=sd, option=option("POSITION_SD")))
         from_map &= ~from_placing
         slope = np.abs(angles.pointings.per_distance()[from_map]).max(initial=0)
         if slope < _NOTICEABLE or not (self.sd or self.guessed):
@@ -80,13 +81,20 @@ class PositionError:
         reason = tr("as the residuals show") if checked_by_residuals else self.reason
         sd = max(self.sd * np.sqrt(factor) if checked_by_residuals else self.sd, angles.distance_sd)
         text = tr(
-            "{count} angles have no distance, and take their length from the coordinates. These count as good to "
-            "{sd:.3f} m, {reason}. A metre of error there changes a height difference by up to {effect:.0f} mm."
-        ).format(count=from_map.sum(), sd=sd, reason=reason, effect=1000 * slope)
+            "{angles} from the coordinates. These count as good to {sd:.3f} m, {reason}. "
+            "A metre of error there changes a height difference by up to {effect:.0f} mm."
+        ).format(angles=_without_distance(from_map), sd=sd, reason=reason, effect=1000 * slope)
         if self.guessed and not checked_by_residuals:
-            monitor.warn(text + " " + tr("If they are rougher, set POSITION_SD or measure the distances."))
+            advice = tr("If they are rougher, set {option} or measure the distances.")
+            monitor.warn(text + " " + advice.format(option=option("POSITION_SD")))
         else:
             monitor.info(text)
+
+
+def _without_distance(angles: Array) -> str:
+    one = translatable("1 angle has no distance, and takes its length")
+    many = translatable("{count} angles have no distance, and take their length")
+    return counted(angles.sum(), one, many).format(count=angles.sum())
 
 
 def headings(lines: Lines) -> Array:

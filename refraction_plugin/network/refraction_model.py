@@ -11,7 +11,7 @@ from ..physics.atmosphere import NORMAL
 from ..physics.coefficients import height_per_k
 from ..surveying.observed import Observed, coefficient
 from ..tables.rows import Rows, checked
-from ..text import tr
+from ..text import counted, tr, translatable
 from .model import LineCoefficients, Prior
 from .settings import Estimate, Settings
 
@@ -122,7 +122,11 @@ def _normal_where_bare(
     flagged = bare & angles & rows.valid
     rows.note(flagged, tr("no terrain result: adjusted with the normal k and a lower weight"))
     if flagged.any():
-        text = tr("{count} lines have no terrain result. They stay in with the normal k and a lower weight.")
+        text = counted(
+            flagged.sum(),
+            translatable("1 line has no terrain result. It stays in with the normal k and a lower weight."),
+            translatable("{count} lines have no terrain result. They stay in with the normal k and a lower weight."),
+        )
         matters = np.abs(observed.pointings[flagged].per_k(0.0)).max() * settings.k_sd > _HARMLESS
         (rows.monitor.warn if matters else rows.monitor.info)(text.format(count=flagged.sum()))
     normal = NORMAL * observed.q(rows, settings, observed.pointings.dh(0.0))

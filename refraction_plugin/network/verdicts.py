@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array, text_column, unknown
 from ..monitor import Monitor
 from ..tables.rows import Results
-from ..text import listed, tr, translatable
+from ..text import counted, listed, option, tr, translatable
 from .adjustment import Solution
 from .components import chance_range
 from .equations import Component
@@ -33,7 +33,11 @@ def global_test(solution: Solution, monitor: Monitor) -> None:
     if not freedom:
         monitor.warn(tr("No observation is checked by another. The standard deviations rest on those stated."))
         return
-    text = tr("The variance factor is {factor:.2f}, with {count:.0f} degrees of freedom.")
+    text = counted(
+        round(freedom),
+        translatable("The variance factor is {factor:.2f}, with 1 degree of freedom."),
+        translatable("The variance factor is {factor:.2f}, with {count:.0f} degrees of freedom."),
+    )
     monitor.info(text.format(factor=factor, count=freedom))
     estimated = solution.components.estimated
     found = [
@@ -48,9 +52,11 @@ def global_test(solution: Solution, monitor: Monitor) -> None:
         text = tr(
             "The global test fails: the residuals are {times:.1f} times as large as the stated accuracies allow "
             "(variance factor {factor:.2f}). Look for blunders, a wrong unit, or periods that last too long, "
-            "or state your own accuracies in ZENITH_SD and SETUP_SD. The standard deviations are raised to match."
+            "or state your own accuracies in {angle} and {setup}. The standard deviations are raised to match."
         )
-        monitor.warn(text.format(times=np.sqrt(factor), factor=factor))
+        monitor.warn(
+            text.format(times=np.sqrt(factor), factor=factor, angle=option("ZENITH_SD"), setup=option("SETUP_SD"))
+        )
 
 
 def period_columns(

@@ -51,6 +51,7 @@ def verdicts(
 ) -> Array:
     """Return a :class:`Verdict` for each correction in m, judged at two standard deviations.
 
+    A correction within its own standard deviation counts as none, since not even its sign is known.
     The remedy is the one that takes most of the variance away. A higher target is that for a ray that
     grazes, and for one that is too low although c and the ground are known about as well as they can be.
     """
@@ -64,7 +65,7 @@ def verdicts(
     best = np.maximum(np.maximum(by_c, by_dem), doubt.of_upper_air)
     cases = {
         Verdict.NONE: np.isnan(correction + sd),
-        Verdict.NEGLIGIBLE: np.abs(correction) + 2 * sd <= accuracy,
+        Verdict.NEGLIGIBLE: np.where(np.abs(correction) > sd, np.abs(correction), 0) + 2 * sd <= accuracy,
         Verdict.APPLY: 2 * sd <= accuracy,
         Verdict.HIGHER_TARGET: grazing | (best < _WORTHWHILE * sd**2),
         Verdict.MEASURE_C: best == by_c,

@@ -12,7 +12,7 @@ from ..network.heights import Adjusted
 from ..network.settings import Estimate
 from ..network.verdicts import COMPONENT_TITLES
 from ..tables import chain
-from ..text import tr
+from ..text import counted, tr, translatable
 from . import html
 from .html import Markup, column, fixed, table, tag
 
@@ -57,19 +57,32 @@ def _verdict(found: Adjusted, left_out: int, warnings: int) -> Markup:
     elif solution.variance_factor > chance_range(solution.degrees_of_freedom)[1]:
         good, word = False, tr("Doubtful: the observations disagree by more than their stated accuracy.")
     elif outliers:
-        good, word = False, tr("Look again: {count} lines are outliers.").format(count=outliers)
+        one, many = (
+            translatable("Look again: 1 line is an outlier."),
+            translatable("Look again: {count} lines are outliers."),
+        )
+        good, word = False, counted(outliers, one, many).format(count=outliers)
     else:
         good, word = True, tr("The observations agree within their stated accuracy.")
     parts = []
     if len(adjusted):
-        text = tr("{count} heights are adjusted, with standard deviations of {typical} mm, and {worst} mm at worst.")
+        text = counted(
+            len(adjusted),
+            translatable("1 height is adjusted, with a standard deviation of {worst} mm."),
+            translatable(
+                "{count} heights are adjusted, with standard deviations of {typical} mm, and {worst} mm at worst."
+            ),
+        )
         typical, worst = (fixed(1000 * value, 1) for value in (np.median(adjusted), adjusted.max()))
         parts.append(text.format(count=len(adjusted), typical=typical, worst=worst))
     unchecked = int((np.isfinite(found.lines["residual"]) & np.isnan(found.lines["outlier"])).sum())
     if unchecked and solution.degrees_of_freedom:
-        parts.append(tr("{count} rows, such as side shots, are checked by no other.").format(count=unchecked))
+        one = translatable("1 row, such as a side shot, is checked by no other.")
+        many = translatable("{count} rows, such as side shots, are checked by no other.")
+        parts.append(counted(unchecked, one, many).format(count=unchecked))
     if left_out:
-        parts.append(tr("{count} rows are left out.").format(count=left_out))
+        text = counted(left_out, translatable("1 row is left out."), translatable("{count} rows are left out."))
+        parts.append(text.format(count=left_out))
     if warnings:
         parts.append(tr("Read the warnings before you use the heights."))
     return tag("p", tag("b", word), " ", " ".join(parts), class_="verdict good" if good and not warnings else "verdict")
@@ -140,7 +153,7 @@ def _periods(found: Adjusted) -> Markup:
     names = ("session", "angles", *estimated.get(found.estimate, ()), "note")
     count = len(found.sessions["session"])
     columns = (column(name, found.sessions[name][:_MOST_LISTED], 0 if name == "angles" else 3) for name in names)
-    return _cut_short(table(*columns), count, tr("{count} more are in the table of periods."))
+    return _cut_short(table(*columns), count, tr("The table of periods has {count} more."))
 
 
 def _lines(found: Adjusted, index: Array) -> Markup:
@@ -156,7 +169,7 @@ def _lines(found: Adjusted, index: Array) -> Markup:
         column("w_test", lines["w_test"][shown], 1),
         column("ray_note", lines["ray_note"][shown]),
     )
-    return _cut_short(listing, len(index), tr("{count} more are in the layer of lines."))
+    return _cut_short(listing, len(index), tr("The layer of lines has {count} more."))
 
 
 def _notes(found: Adjusted) -> Markup:

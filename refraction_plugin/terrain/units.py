@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from ..monitor import Monitor
 from ..physics.feet import FOOT, US_FOOT
 from ..tables.rows import checked
-from ..text import tr
+from ..text import option, tr
 
 _FEET = r"(ft|foot|feet)"
 _UNITS = (
@@ -50,7 +50,7 @@ def z_factor(given: float, stated: Stated, monitor: Monitor) -> float:
     """Return the metres in one unit of the DEM's values. A ``given`` factor other than 1 wins over the DEM."""
     claims = _claims(stated, monitor)
     if checked("z_factor", given) != 1:
-        claims.insert(0, (tr("the Z factor is {factor:.7g}").format(factor=given), given))
+        claims.insert(0, (tr("{option} is {factor:.7g}").format(option=option("Z_FACTOR"), factor=given), given))
     if not claims:
         _doubt_metres(stated, monitor)
         return 1.0
@@ -88,16 +88,14 @@ def _claims(stated: Stated, monitor: Monitor) -> list[tuple[str, float]]:
 
 def _doubt_metres(stated: Stated, monitor: Monitor) -> None:
     if stated.band_unit.strip().casefold() not in ("", "unknown", "unspecified", "none"):
-        text = tr(
-            "The DEM's unit “{unit}” is not understood, so it is taken as metres. If it is not, set the Z factor."
-        )
-        monitor.warn(text.format(unit=stated.band_unit))
+        text = tr("The DEM's unit “{unit}” is not understood, so it is taken as metres. If it is not, set {option}.")
+        monitor.warn(text.format(unit=stated.band_unit, option=option("Z_FACTOR")))
     elif not _same(stated.plane_unit, 1):
         monitor.warn(
             tr(
                 "The DEM's CRS is not in metres and it names no unit for heights, so they are taken as metres. "
-                "If they are in feet, set the Z factor to 0.3048."
-            )
+                "If they are in feet, set {option} to 0.3048."
+            ).format(option=option("Z_FACTOR"))
         )
 
 

@@ -15,6 +15,7 @@ import rasterio
 from osgeo import gdal
 from qgis.core import QgsRasterLayer
 from sightline_refraction.processing.algorithms.stationmap import StationMap
+from sightline_refraction.refraction_plugin.tables.columns.planning import LINE_BANDS
 
 from . import dems, workloads
 from .app import EXAMPLES, data
@@ -83,8 +84,8 @@ def beside_corrections(dem, station, radius, most=4000, columns=None, **paramete
     ends = np.stack([np.broadcast_to(station, centres.shape), centres], axis=1)
     lines = run("corrections", INPUT=layer(ends, QgsRasterLayer(dem).crs(), **columns), **shared)
     within = (lines["ray_len"] < radius - 0.01) & (lines["ray_len"] > 0.01)
-    ours = {name: mapped.at(name, centres)[within] for name in mapped.names}
-    return ours, {name: np.array(lines[name])[within] for name in (*mapped.names, "clr_min", "ray_status")}
+    ours = {name: mapped.at(name, centres)[within] for name in LINE_BANDS}
+    return ours, {name: np.array(lines[name])[within] for name in (*LINE_BANDS, "clr_min", "ray_status")}
 
 
 def pooled(pairs):

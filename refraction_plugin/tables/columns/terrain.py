@@ -31,7 +31,7 @@ CORRECTIONS = [
         Column("corr_ab", "m", "Correction A→B", "Add to a one-way H_B − H_A computed with the reference k"),
         Column("corr_ba", "m", "Correction B→A", "Add to a one-way H_A − H_B computed with the reference k"),
         Column("corr_rec", "m", "Reciprocal correction", "Add to the reciprocal mean of H_B − H_A"),
-        beside="corr_rec",
+        beside="corr_rec rec_per_c",
     ),
     *made_from(
         "c_anom c_sd k_a",
