@@ -126,7 +126,7 @@ def _views(drawn: StationMap, settings: Settings) -> dict[str, _View]:
     if drawn.has_c:
         views[tr("Size of the correction")] = _View(correction, _by_correction(settings.accuracy))
     if len(drawn.names) > 1:
-        views[tr("Which station serves best")] = _View("station", _by_station(drawn.names))
+        views[tr("Which station serves best")] = _View("served_by", _by_station(drawn.names))
         views[tr("How many stations see it")] = _View("seen_by", _by_count())
     return views
 

@@ -35,7 +35,7 @@ def test_the_bands_agree_with_lines_from_each_station(walls):
         near = np.hypot(*(cells - PLACES[number]).T) <= 600
         lines = run("corrections", INPUT=layer([[PLACES[number], cell] for cell in cells[near]]), DEM=walls, C=-0.4)
         rise[number, near], sd[number, near] = (np.nan_to_num(lines[n], nan=np.inf) for n in ("raise_b", "rec_sd"))
-    station, seen_by, reached = found.at("station", cells), found.at("seen_by", cells), np.isfinite(rise).any(axis=0)
+    station, seen_by, reached = found.at("served_by", cells), found.at("seen_by", cells), np.isfinite(rise).any(axis=0)
     assert np.array_equal(np.isfinite(station), reached)
     assert np.array_equal(np.isfinite(seen_by), reached)
     # The sweep's shared rays can step over the crest of a wall that is one cell thick.
@@ -58,7 +58,7 @@ def test_the_bands_agree_with_a_map_of_each_station(valley):
     alone = [Map(STATIONS=layer([place], kind="Point"), **shared) for place in places]
     rise, sd = (np.array([one[name] for one in alone]) for name in ("raise_b", "rec_sd"))
     np.testing.assert_array_equal(found["seen_by"], (rise == 0).sum(axis=0))
-    np.testing.assert_array_equal(found["station"], np.lexsort([sd, rise], axis=0)[0] + 1)
+    np.testing.assert_array_equal(found["served_by"], np.lexsort([sd, rise], axis=0)[0] + 1)
 
 
 def test_the_file_names_its_stations(walls, tmp_path):
@@ -68,7 +68,7 @@ def test_the_file_names_its_stations(walls, tmp_path):
     )
     for path in (found.path, ours.path):
         assert station_names(path) == {1: NAMES[0], 3: NAMES[2], 4: NAMES[3]}
-    for band in ("station", "seen_by"):
+    for band in ("served_by", "seen_by"):
         np.testing.assert_array_equal(ours.read(band), found[band])
     assert [path.name for path in tmp_path.iterdir()] == ["a.tif"]
 

@@ -47,7 +47,7 @@ class StationMap(Algorithm):
         ),
         translatable(
             "Where circles overlap, a cell holds the values of the station with the least raise_b, and among those "
-            "the least rec_sd. The band station says which that is, and seen_by how many stations see the cell. "
+            "the least rec_sd. The band served_by says which that is, and seen_by how many stations see the cell. "
             "Blocked cells have no k and no corrections."
         ),
     )

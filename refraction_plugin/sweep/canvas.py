@@ -17,7 +17,7 @@ from ..tables.columns.planning import BANDS
 from ..text import tr
 
 STATION_TAG = "STATION_"
-"""With a station's number after it, the key of its name in the metadata of the band ``station``."""
+"""With a station's number after it, the key of its name in the metadata of the band ``served_by``."""
 TILE = 256
 OPTIONS = {
     "TILED": "YES",
@@ -30,7 +30,7 @@ OPTIONS = {
 """Of the GeoTIFF. Tiles that no circle touches are never written, and read as nodata. Compression would take
 a fifth of the run, and leave dead space wherever circles overlap."""
 
-_RAISE, _DOUBT, _STATION, _SEEN_BY = map(BANDS.index, ("raise_b", "rec_sd", "station", "seen_by"))
+_RAISE, _DOUBT, _STATION, _SEEN_BY = map(BANDS.index, ("raise_b", "rec_sd", "served_by", "seen_by"))
 _SIDECARS = (".aux.xml", ".ovr", ".msk")
 
 
@@ -79,7 +79,7 @@ class Canvas(ABC):
         """Add to the metadata of a band, counted from 1."""
 
     def name_stations(self, names: Mapping[int, str]) -> None:
-        """Store the name that each number in the band ``station`` stands for."""
+        """Store the name that each number in the band ``served_by`` stands for."""
         self.tag(_STATION + 1, {f"{STATION_TAG}{number}": name for number, name in names.items()})
 
     def add(self, window: Window, values: Array, station: int) -> Iterator[float]:

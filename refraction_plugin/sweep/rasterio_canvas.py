@@ -52,9 +52,9 @@ class RasterioCanvas(Canvas):
 
 
 def station_names(path: str) -> dict[int, str]:
-    """Return the name of each number in a map's band ``station``."""
+    """Return the name of each number in a map's band ``served_by``."""
     with rasterio.open(path) as file:
-        tags = file.tags(BANDS.index("station") + 1)
+        tags = file.tags(BANDS.index("served_by") + 1)
     names = {int(key.removeprefix(STATION_TAG)): name for key, name in tags.items() if key.startswith(STATION_TAG)}
     return dict(sorted(names.items()))
 
