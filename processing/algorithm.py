@@ -28,6 +28,7 @@ from ..refraction_plugin.tables.status import Status
 from ..refraction_plugin.text import naming_options, tr, translatable
 from . import desktop
 from .layers import files, provenance
+from .layers.dem import refuse_map_as_dem
 from .layers.inputs import open_inputs, refuse_tile_lists, with_stand_ins
 from .run import Run
 
@@ -230,6 +231,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 refuse_tile_lists(self, parameters)
                 run.check_constants()
                 run.check_destinations()
+                refuse_map_as_dem(run)
                 self.execute(run)
                 return run.finish()
         except InputError as error:

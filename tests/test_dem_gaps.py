@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import rasterio
 from osgeo import gdal
+from qgis.core import QgsProcessingException, QgsRasterDataProvider
 from rasterio import Affine
 from rasterio.enums import ColorInterp
 from scipy import ndimage
@@ -135,3 +136,13 @@ def test_patches_are_those_that_scipy_finds(share):
     mask = np.random.default_rng(7).random((60, 45)) < share
     ours, (theirs, count) = labels_of(mask), ndimage.label(mask)
     assert len(set(zip(ours.flat, theirs.flat))) == len(set(ours.flat)) == count + 1
+
+
+def test_the_alpha_band_is_known_in_any_language(tmp_path, monkeypatch):
+    monkeypatch.setenv("REFRACTION_DEM_READER", "qgis")
+    monkeypatch.setattr(QgsRasterDataProvider, "colorInterpretationName", lambda *_: "Альфа")
+    bands = np.stack([np.where(HOLE, 490, VALLEY), np.where(HOLE, 0, 255)]).astype("float32")
+    dem = dems.write(tmp_path / "d.tif", bands, TRANSFORM, alpha="yes")
+    assert corrections(dem)["ray_status"] == ["no_dem", "ok"]
+    with pytest.raises(QgsProcessingException, match="imagery"):
+        run("corrections", INPUT=layer([[(0, 0), (500, 0)]]), DEM=dem, BAND=2)

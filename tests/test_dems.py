@@ -1,6 +1,7 @@
 """Every kind of DEM, through both readers."""
 
 import re
+import sys
 
 import numpy as np
 import pytest
@@ -182,3 +183,15 @@ def test_a_mosaic_that_lost_a_file_is_an_error(tmp_path, reader):
     (tmp_path / "e.tif").unlink()
     with pytest.raises(QgsProcessingException, match=r"m\.vrt cannot be read.*e\.tif"):
         corrections(tmp_path / "m.vrt")
+
+
+@pytest.mark.parametrize("error", ["ValueError", "AttributeError", "OSError", "ImportError"])
+def test_a_rasterio_that_cannot_be_imported_gives_way_to_qgis(tmp_path, monkeypatch, valley, error):
+    expected = corrections(valley)
+    (tmp_path / "rasterio.py").write_text(f"raise {error}('numpy.dtype size changed')")
+    monkeypatch.syspath_prepend(tmp_path)
+    for name in [name for name in sys.modules if "rasterio" in name]:
+        monkeypatch.delitem(sys.modules, name)
+    found = corrections(valley)
+    assert "read with rasterio" in expected.log and "read through QGIS" in found.log
+    assert found["corr_rec"] == approx(expected["corr_rec"])

@@ -6,10 +6,13 @@ import pytest
 from osgeo import gdal, ogr
 from qgis.core import NULL, QgsExpressionContext, QgsVectorLayer
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
-from sightline_refraction.processing.layers import source
+from sightline_refraction.processing.layers import source, times
 from sightline_refraction.processing.layers.features import Features
+from sightline_refraction.processing.layers.files import Place
+from sightline_refraction.processing.layers.formats import Cells
 from sightline_refraction.processing.layers.source import plain
 from sightline_refraction.processing.layers.times import KEEPS_ZONES
+from sightline_refraction.refraction_plugin.monitor import Monitor
 
 from support.qgis_runs import run
 
@@ -88,3 +91,29 @@ def test_the_next_step_gets_the_same_times(tmp_path, monkeypatch, output, read_t
         assert "without their zone" not in found.log
     else:
         assert any("“when” without their zone" in text for text in found.log.warnings)
+
+
+@pytest.mark.parametrize("kind", ["gpkg", "csv"])
+def test_a_time_that_qt_6_has_moved_past_the_skipped_hour_is_read_again(tmp_path, monkeypatch, kind):
+    """Qt 6 makes 03:30 of 02:30 on that day. On Qt 5 the test does so."""
+    texts = ["2025-03-30T02:30:00", "2025-03-30T03:30:00", "2025-03-30T01:30:00", "2025-10-26T02:30:00"]
+    path = tmp_path / "in.csv"
+    content = "\n".join(["when,x,y", *(f"{text},1,2" for text in texts)])
+    if kind == "csv":
+        path.write_text(content.replace("03-30T02", "03-30T03") if time.daylight else content)
+        layer = QgsVectorLayer(f"{path.as_uri()}?type=csv&xField=x&yField=y&crs=EPSG:4326", "", "delimitedtext")
+    else:
+        path.write_text(content)
+        gdal.VectorTranslate(str(tmp_path / "in.gpkg"), gdal.OpenEx(str(path), open_options=["AUTODETECT_TYPE=YES"]))
+        layer = QgsVectorLayer(str(tmp_path / "in.gpkg"))
+    features = list(layer.getFeatures())
+    path.write_text(content)
+    assert isinstance(features[1]["when"], QDateTime)
+    if time.daylight:
+        features[0]["when"] = features[1]["when"]
+    monkeypatch.setattr(times, "SHIFTS_SKIPPED_HOURS", True)
+    restored = list(times.StoredZones(layer).restore(iter(features)))
+    assert plain([feature["when"] for feature in restored]) == texts
+    monitor = Monitor()
+    Cells(Place(), [], monitor).prepare(restored, layer.fields())
+    assert ["an hour later" in text for text in monitor.warnings] == [True] * time.daylight

@@ -61,6 +61,13 @@ def plausible(layer: QgsMapLayer | None) -> bool:
     )
 
 
+def refuse_map_as_dem(run: Run) -> None:
+    """Stop at once if the DEM is a station map. ``survey`` would go on without a DEM that it cannot use."""
+    layer = run.inputs.get("DEM")
+    if layer is not None and layer.provider is not None:
+        refuse_map(layer.place.path or layer.name, _description(layer.provider, run.value("BAND")))
+
+
 @contextmanager
 def open_dem(run: Run, lines_crs: QgsCoordinateReferenceSystem) -> Iterator[Dem]:
     """Open the parameters ``DEM``, ``BAND`` and ``Z_FACTOR`` for lines in a CRS."""
@@ -131,7 +138,7 @@ def _description(provider: QgsRasterDataProvider, band: int) -> str:
     """Ask the file: QGIS's name of a band is translated, and differs between versions."""
     if provider.name() == "gdal":
         with opened(provider.dataSourceUri(), gdal.OF_RASTER) as dataset:
-            if dataset is not None and band <= dataset.RasterCount:
+            if dataset is not None and 1 <= band <= dataset.RasterCount:
                 return dataset.GetRasterBand(band).GetDescription()
     return ""
 

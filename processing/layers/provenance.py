@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from pathlib import PureWindowsPath
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
 
 from osgeo import gdal
 from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import QThread
+from qgis.PyQt.QtXml import QDomDocument
 
 from ...refraction_plugin.provenance import LAYER_ITEM, RASTER_ITEM, Provenance, parse, public_source, replaced
 from . import files
@@ -61,6 +63,18 @@ def store(place: Place, record: Provenance | None) -> None:
             if table is not None:
                 table.SetMetadataItem(LAYER_ITEM, replaced(table.GetMetadataItem(LAYER_ITEM) or "", record))
             del table, dataset
+
+
+def renew_sidecar(place: Place, record: Provenance | None) -> None:
+    """Replace the record in the QMD file that QGIS leaves beside an export, if a run has written over that export."""
+    document = QDomDocument()
+    with suppress(OSError, ValueError):
+        path = Path(place.path).with_suffix(".qmd")
+        document.setContent(path.read_bytes())
+        text = document.elementsByTagName("abstract").item(0).firstChild()
+        if parse(text.nodeValue()):
+            text.setNodeValue(replaced(text.nodeValue(), record))
+            path.write_text(document.toString(), encoding="utf-8")
 
 
 def refresh(project: QgsProject | None, written: Mapping[Place, Provenance | None]) -> None:

@@ -183,6 +183,7 @@ class Sink:
         self._run.outputs[self._name] = self.id
         record = self._record()
         self._run.written[self._place] = record
+        provenance.renew_sidecar(self._place, record)
         layer = self._run.context.temporaryLayerStore().mapLayer(self.id)
         if layer is not None:
             provenance.stamp(layer, record)

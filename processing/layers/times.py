@@ -131,5 +131,7 @@ class _SkippedHours:
             query.removeAllQueryItems(key)
         query.addQueryItem("detectTypes", "no")
         query.addQueryItem("geomType", "none")
+        for name in self.names.values():
+            query.addQueryItem("field", f"{name}:text")  # beats a CSVT file
         url.setQuery(query)
         return QgsVectorLayer(url.toEncoded().data().decode(), "", "delimitedtext")
