@@ -65,7 +65,8 @@ def refuse_map_as_dem(run: Run) -> None:
     """Stop at once if the DEM is a station map. ``survey`` would go on without a DEM that it cannot use."""
     layer = run.inputs.get("DEM")
     if layer is not None and layer.provider is not None:
-        refuse_map(layer.place.path or layer.name, _description(layer.provider, run.value("BAND")))
+        band = run.value("BAND") if run.algorithm.parameterDefinition("BAND") else 1
+        refuse_map(layer.place.path or layer.name, _description(layer.provider, band))
 
 
 @contextmanager
