@@ -74,6 +74,11 @@ def test_a_chain_keeps_its_steps():
     book["my time"] = ["2025-06-14 18:00Z"] * 30
     record = api.heights(api.corrections(book, DEM, time="my time")).pairs.provenance
     assert [step.algorithm for step in record.steps] == ["sightlines", "corrections", "heights"]
+    control = api.survey(RAW, dem=DEM, crs=32616).stations
+    assert [step.algorithm for step in api.adjust(book, fixed=control, estimate="k").provenance.steps] == [
+        "sightlines",
+        "adjust",
+    ]
     values = record.step_with("DEM").values
     assert (values["TIME_OVERRIDE"], "TIME" in values, record.earlier[0].values["ANGLE_UNIT"]) == (
         '"my time"',
@@ -87,12 +92,14 @@ def test_a_chain_keeps_its_steps():
 def test_lines_go_in_and_out(apart, tmp_path, suffix):
     columns = {"name": ["Möll <b>", None], "number": [7, None], "height_a": [6.0, None]}
     lines = save(layer([ENDS, ENDS[::-1]], "EPSG:32616", **columns), tmp_path / f"in.{suffix}")
+    (tmp_path / "out.qix").touch()
     apart.command("corrections", lines, DEM, "--c", -0.4, "-o", tmp_path / f"out.{suffix}", "--strict")
     found, expected = Columns(tmp_path / f"out.{suffix}"), run("corrections", INPUT=lines, DEM=DEM, C=-0.4)
     assert (found.layer.crs().authid(), found.names) == ("EPSG:32616", expected.names)
     for name in set(expected.names) - {"fid"}:
         values = expected[name]
         assert found[name] == (values if isinstance(values, list) else approx(values, abs=1e-7, nan_ok=True)), name
+    assert (tmp_path / "out.qix").exists() == (suffix != "shp")
     assert "int" in found.layer.fields().field("number").typeName().lower()
     assert [(vertex.x(), vertex.y()) for vertex in found.features[0].geometry().vertices()] == ENDS
 

@@ -24,8 +24,8 @@ from ..jobs.job import Job, Settings
 from ..monitor import Monitor
 from ..provenance import OVERRIDE, Provenance, Value, public_source
 from ..surveying.sights import Sights
-from ..tables import chain
-from ..tables.rows import Results, Table
+from ..tables import cells, chain
+from ..tables.rows import Results, Table, header_key
 from ..tables.status import Status
 from ..text import naming_options, option
 from . import sources
@@ -37,6 +37,9 @@ Lines = Union[Geometries, Result, Path, Any]
 """Lines or points in any form. One shapely geometry is among them, and shapely may have no types."""
 
 _KEYWORDS = {"INPUT": "lines", "STATION_CRS": "crs", "survey.STATIONS": "points", "stationmap.INPUT": "stations"}
+_CARRIED = ("lines", "table", "file", "observations")
+"""The inputs whose rows go on into the result, and their record with them."""
+_OBSERVED = ("zenith", "slope_dist", "vert_dist", "mark_dh")
 _FAILED = [status.label for status in Status if status >= Status.NO_DEM]
 
 
@@ -117,7 +120,7 @@ class Call(dict[str, Any]):
         names = {"lines": "INPUT", "crs": "STATION_CRS" if self.algorithm == "sightlines" else "CRS"}
         given = {name: value for name, value in self.items() if name != "output" and value is not None}
         values = {names.get(name, name.upper()): _recorded(name, value) for name, value in given.items()}
-        earlier = (value.provenance for value in given.values() if isinstance(value, Source))
+        earlier = (given[name].provenance for name in _CARRIED if isinstance(given.get(name), Source))
         return Provenance(self.algorithm, {name: value for name, value in values.items() if value != ""}).after(earlier)
 
     def result(self, results: Results, blobs: Sequence[bytes] = (), crs: object = None) -> Result:
@@ -128,7 +131,7 @@ class Call(dict[str, Any]):
 def _recorded(name: str, value: Any) -> Value:
     if isinstance(value, Source):
         layer = f"|layername={value.layer}" if value.layer else ""
-        return public_source(value.path + layer) if value.path else f"{value.title} in memory"
+        return public_source(value.path + layer) if value.path else f"memory:{value.title}"
     if name in ("dem", "file"):
         return public_source(os.fspath(value))
     if name.endswith("crs"):
@@ -188,7 +191,15 @@ class Layer(NamedTuple):
         return job.read(adapters.blobs(self.geometries), system, adapters.cells(self.table), settings, self.monitor)
 
     def warn_of_failures(self, results: Results) -> None:
-        """Tell of the rows that have no result. A blocked line has one."""
+        """Tell of the rows that have no result. A blocked line has one, and is a worry only if it was observed."""
+        blocked = results["ray_status"] == Status.BLOCKED.label
+        if "dem" in self.call and blocked.any():
+            readings = adapters.cells({name: one for name, one in self.table.items() if header_key(name) in _OBSERVED})
+            if count := sum(
+                not all(cells.is_empty(one[row]) for one in readings.values()) for row in np.flatnonzero(blocked)
+            ):
+                advice = "Check the positions and heights, or use a DEM of the bare ground."
+                self.monitor.warn(f"The DEM blocks {count} of the lines that were observed. {advice}")
         failed = np.isin(results["ray_status"], _FAILED)
         for cause, _ in chain.kinds_of_notes(results["ray_note"][failed])[:1]:
             self.monitor.warn(f"Rows without a result: {failed.sum()} of {len(failed)}. The commonest cause: {cause}.")

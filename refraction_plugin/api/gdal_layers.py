@@ -7,6 +7,7 @@ import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from .files import Address
 from .shapes import parsed
 
 _NOT_DATA = ("layer_styles", "qgis_projects")
+_INDEXES = (".qix", ".sbn", ".sbx")
 
 
 @contextmanager
@@ -119,6 +121,9 @@ def write(
         kind += " Z"
     values, masks = zip(*(_typed(name, column) for name, column in columns.items()))
     with _pyogrio(address.path, "written", monitor) as pyogrio:
+        # The index of an earlier shapefile would hide the new one's features.
+        for suffix in _INDEXES if address.suffix == ".shp" else ():
+            Path(address.path).with_suffix(suffix).unlink(missing_ok=True)
         pyogrio.raw.write(
             address.path,
             np.array([blob or None for blob in adapters.blobs(geometries)], object) if shapes else None,
