@@ -37,7 +37,7 @@ class StationMap(_StationMap):
 
     @property
     def stations(self) -> dict[int, str]:
-        """The name of each number in the band ``station``."""
+        """The name of each number in the band ``served_by``."""
         from ..sweep.rasterio_canvas import station_names
 
         return station_names(self.path)
@@ -93,7 +93,7 @@ def stationmap(
 ) -> StationMap:
     """Write a GeoTIFF of raise_b, k_a, corr_ab, ab_sd, corr_rec and rec_sd for a target on each cell around stations.
 
-    The bands ``station`` and ``seen_by`` say which station serves a cell, and how many see it. ``stations`` are
+    The bands ``served_by`` and ``seen_by`` say which station serves a cell, and how many see it. ``stations`` are
     points, given as lines are to :func:`corrections`. The map lies on the DEM's grid.
     """
     given = Call(stationmap, locals())
