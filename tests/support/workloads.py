@@ -153,3 +153,25 @@ def grid_network(side=71, seed=0, periods=10, by_station=False):
     names = {"from_id": a.astype(str).tolist(), "to_id": b.astype(str).tolist(), "session": period.astype(str).tolist()}
     numbers = {"zenith": zenith, "k_a_norm": 0.16 + 0 * k, "k_a_per_c": per_c, "height_a": 0 * k, "height_b": 0 * k}
     return ends, {**names, **{name: values.tolist() for name, values in numbers.items()}}, height
+
+
+def field_book(folder, count, side=40, seed=0):
+    """Write a clean book of ``count`` pointings between neighbours on a grid of 300 m, and its stations."""
+    random, radius = np.random.default_rng(seed), 6_371_000
+    row, column = np.divmod(np.arange(side * side), side)
+    east, north, height = WEST + 300.0 * column, NORTH - 300.0 * row, random.uniform(300, 330, side**2).round(3)
+    setup, turn = np.divmod(np.arange(count), 4)
+    a = (setup % (side - 2) + 1) + side * (setup // (side - 2) % (side - 2) + 1)
+    b = a + np.array([1, side, -1, -side])[turn]
+    height_a, height_b = random.uniform(1.4, 1.7, setup[-1] + 1).round(3)[setup], np.array([1.3, 1.5, 1.8, 2])[turn]
+    rise = height[b] + height_b - height[a] - height_a - 0.87 * 300**2 / (2 * radius)
+    zenith = 90 - np.degrees(np.arctan2(rise, 300)) + random.normal(0, 1, count) / 3600
+    distance = np.hypot(rise, 300) + random.normal(0, 0.001, count)
+    with open(folder / "stations.csv", "w") as file:
+        file.write("id,east,north,height\n")
+        file.writelines(map("P{},{:.3f},{:.3f},{:.3f}\n".format, range(side**2), east, north, height))
+    with open(folder / "book.csv", "w") as file:
+        file.write("from_id,to_id,session,zenith,slope_dist,height_a,height_b\n")
+        cells = (part.tolist() for part in (a, b, setup // (side - 2) ** 2, zenith, distance, height_a, height_b))
+        file.writelines(map("P{},P{},day {},{:.5f},{:.4f},{:.3f},{:.3f}\n".format, *cells))
+    return str(folder / "stations.csv"), str(folder / "book.csv")
