@@ -1,6 +1,6 @@
 """Members of enums that QGIS has moved since 3.22."""
 
-from qgis.core import Qgis, QgsMapLayerProxyModel, QgsPalLayerSettings, QgsRaster, QgsSnappingConfig
+from qgis.core import Qgis, QgsMapLayerProxyModel, QgsPalLayerSettings, QgsRaster, QgsSnappingConfig, QgsSymbolLayer
 
 if Qgis.QGIS_VERSION_INT >= 32600:
     ALONG_THE_LINE = Qgis.LabelPlacement.Line
@@ -19,3 +19,8 @@ else:
 _Colour = Qgis.RasterColorInterpretation if Qgis.QGIS_VERSION_INT >= 33000 else QgsRaster.ColorInterpretation
 ALPHA_BAND = _Colour.AlphaBand
 COLOUR_BANDS = (_Colour.RedBand, _Colour.GreenBand, _Colour.BlueBand, _Colour.AlphaBand, _Colour.PaletteIndex)
+
+if Qgis.QGIS_VERSION_INT >= 33600:
+    SYMBOL_ENABLED = QgsSymbolLayer.Property.LayerEnabled
+else:
+    SYMBOL_ENABLED = QgsSymbolLayer.Property.PropertyLayerEnabled

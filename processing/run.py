@@ -110,15 +110,15 @@ class Run:
     @cached_property
     def provenance(self) -> Provenance:
         """The record of this run, after those of the steps that made its rows."""
-        values = {}
+        values, glosses = {}, {}
         for definition in self.algorithm.parameterDefinitions():
             name, override = definition.name(), self.override(definition.name())
             if override is not None:
                 values[name + OVERRIDE] = override.asExpression()
             elif not definition.isDestination() and (value := self._recorded(definition)) not in (None, ""):
-                values[name] = value
+                values[name], glosses[name] = value, _gloss(definition, value)
         earlier = (self.inputs[name].made for name in _CARRIED if name in self.inputs)
-        return Provenance(self.algorithm.name(), values).after(earlier)
+        return Provenance(self.algorithm.name(), values, glosses=glosses).after(earlier)
 
     def _recorded(self, definition: QgsProcessingParameterDefinition) -> Value | None:
         name = definition.name()
@@ -173,3 +173,11 @@ class Run:
         self.monitor.show(text, warning=bool(failed or contradicted or not total))
         self.monitor.complete()
         return {**self.outputs, "COUNT": total, **{f"COUNT_{s.name}": count for s, count in counts.items()}}
+
+
+def _gloss(definition: QgsProcessingParameterDefinition, value: object) -> str:
+    """Return the title of a choice, or the unit of a number."""
+    if definition.type() == "enum":
+        return dict(enumerate(definition.options())).get(value, "")  # type: ignore[call-overload]
+    column = column_of(definition)
+    return COLUMNS[column].unit if column else ""

@@ -30,7 +30,7 @@ from ..refraction_plugin.text import tr, translatable
 from . import table_view
 from .layers.lasting import crs_of
 from .layers.provenance import stamp
-from .symbols import arrow, label_lines, label_points, underlay
+from .symbols import arrow, grey_unless, label_lines, label_points
 
 Style = Callable[[QgsVectorLayer], None]
 Rule = tuple[str, str, QgsSymbol]
@@ -157,8 +157,9 @@ def _is_used(layer: QgsVectorLayer, expression: str) -> bool:
 
 def _apply(layer: QgsVectorLayer, rules: list[Rule]) -> None:
     used = [rule for rule in rules if _is_used(layer, rule[0])]
-    # The root is in no legend. Its symbol lies under the others, and shows a feature that comes later in another class.
-    root = QgsRuleBasedRenderer.Rule(underlay(layer.geometryType()) if len(used) < len(rules) else None)
+    # The root is in no legend. It draws a feature that comes later in another class.
+    others = grey_unless(layer.geometryType(), (rule[0] for rule in used))
+    root = QgsRuleBasedRenderer.Rule(others if len(used) < len(rules) else None)
     for expression, label, symbol in used:
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label))
     layer.setRenderer(QgsRuleBasedRenderer(root))

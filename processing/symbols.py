@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from qgis.core import (
     QgsLabelLineSettings,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsProperty,
     QgsSimpleLineSymbolLayer,
     QgsSymbol,
     QgsTextFormat,
@@ -17,7 +20,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from .renamed import ALONG_THE_LINE
+from .renamed import ALONG_THE_LINE, SYMBOL_ENABLED
 
 _MOST_LABELLED = 5_000
 """On more lines than this, labels are set up but off: they would slow the map and hide it."""
@@ -42,12 +45,13 @@ def arrow(colour: str, width: float, dashes: str = "solid") -> QgsLineSymbol:
     return symbol
 
 
-def underlay(geometry: QgsWkbTypes.GeometryType) -> QgsSymbol:
-    """A grey symbol that is thin enough for any arrow or marker to hide it."""
-    if geometry == QgsWkbTypes.GeometryType.LineGeometry:
-        return QgsLineSymbol.createSimple({"color": "#777777", "width": "0.3", "offset": "0.4", "capstyle": "flat"})
+def grey_unless(geometry: QgsWkbTypes.GeometryType, expressions: Iterable[str]) -> QgsSymbol:
+    """A plain grey symbol that draws only the features for which none of the expressions holds."""
     symbol = QgsSymbol.defaultSymbol(geometry)
     symbol.setColor(QColor("#777777"))
+    any_holds = " OR ".join(f"({expression})" for expression in expressions) or "false"
+    enabled = QgsProperty.fromExpression(f"if({any_holds}, false, true)")
+    symbol.symbolLayer(0).setDataDefinedProperty(SYMBOL_ENABLED, enabled)
     return symbol
 
 

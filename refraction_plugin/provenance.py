@@ -1,8 +1,9 @@
 """How a result was made: a record that travels with it, as text that a person can read.
 
-The text has one line for each step of a chain, the earliest first. Values are written as in JSON::
+The text has one line for each step of a chain, the earliest first. Values are written as in JSON, and a unit
+or the title of a choice may follow::
 
-    Sightline Refraction 1.1.0, corrections: DEM = "/data/dem.tif"; TIME = "2025-06-14 10:30"; ACCURACY = 0.01
+    Sightline Refraction 1.1.0, corrections: DEM = "/data/dem.tif"; TIME = "2025-06-14 10:30"; ACCURACY = 0.01 (m)
 
 A layer in a GeoPackage holds it as its metadata item :data:`LAYER_ITEM`, and a GeoTIFF as :data:`RASTER_ITEM`.
 """
@@ -13,7 +14,7 @@ import json
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Union
 from urllib.parse import unquote
 
@@ -26,7 +27,8 @@ OVERRIDE = "_OVERRIDE"
 
 _PRODUCT = "Sightline Refraction"
 _STEP = re.compile(rf"{_PRODUCT} (\S+), (\w+):(.*)")
-_SETTING = re.compile(r'(\w+) = ("(?:[^"\\]|\\.)*"|[^;\s]+)')
+_SETTING = re.compile(r'(\w+) = ("(?:[^"\\]|\\.)*"|[^;\s]+)(?: \(([^;]*)\))?')
+_NOT_IN_A_GLOSS = re.compile(r"[\s;<>&]+")
 _MARKUP = {ord(sign): f"\\u{ord(sign):04x}" for sign in "<>&\x85\u2028\u2029"}
 """QGIS shows metadata as HTML, unescaped. The last three end a line."""
 _SECRETS = (
@@ -57,11 +59,13 @@ class Provenance:
     values: Mapping[str, Value] = field(default_factory=dict)
     version: str = field(default_factory=_version)
     earlier: tuple[Provenance, ...] = ()
+    glosses: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """For the reader, by parameter: the unit, or the title of the choice."""
 
     @property
     def steps(self) -> tuple[Provenance, ...]:
         """The earlier steps, then this one alone."""
-        return (*self.earlier, Provenance(self.algorithm, self.values, self.version))
+        return (*self.earlier, replace(self, earlier=()))
 
     def step_with(self, name: str) -> Provenance | None:
         """Return the last step that had a value for a parameter. That with ``DEM`` made the terrain's columns."""
@@ -70,32 +74,37 @@ class Provenance:
     def after(self, inputs: Iterable[Provenance | None]) -> Provenance:
         """Return this step as the one that follows those which made its inputs."""
         steps = tuple(step for record in inputs if record for step in record.steps)
-        return Provenance(self.algorithm, self.values, self.version, steps)
+        return replace(self, earlier=steps)
 
     def text(self) -> str:
         """Return the lines that :func:`parse` reads."""
         return "\n".join(
             f"{_PRODUCT} {step.version}, {step.algorithm}: "
-            + "; ".join(f"{name} = {_written(value)}" for name, value in step.values.items())
+            + "; ".join(f"{name} = {_written(value, step.glosses.get(name))}" for name, value in step.values.items())
             for step in self.steps
         )
 
 
-def _written(value: Value) -> str:
+def _written(value: Value, gloss: str | None) -> str:
     text = json.dumps(value, ensure_ascii=False).translate(_MARKUP)
+    if gloss:
+        text += f" ({_NOT_IN_A_GLOSS.sub(' ', gloss)})"
     return text.encode("utf-8", "backslashreplace").decode()
 
 
 def parse(text: str | None) -> Provenance | None:
     """Return the record in a text, which may hold other lines too, or None if there is none or it is damaged."""
     try:
-        steps = [
-            Provenance(algorithm, {name: json.loads(value) for name, value in _SETTING.findall(settings)}, version)
-            for version, algorithm, settings in _STEP.findall(text or "")
-        ]
+        steps = [_step(*parts) for parts in _STEP.findall(text or "")]
     except ValueError:
         return None
     return steps[-1].after(steps[:-1]) if steps else None
+
+
+def _step(version: str, algorithm: str, text: str) -> Provenance:
+    settings = _SETTING.findall(text)
+    values = {name: json.loads(value) for name, value, _ in settings}
+    return Provenance(algorithm, values, version, glosses={name: gloss for name, _, gloss in settings if gloss})
 
 
 def replaced(text: str, record: Provenance | None) -> str:

@@ -4,14 +4,14 @@ import processing
 import pytest
 from qgis.core import (
     QgsApplication,
-    QgsExpressionContextUtils,
-    QgsFeature,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProject,
     QgsProperty,
-    QgsRenderContext,
 )
+from qgis.PyQt.QtCore import QSize
 from sightline_refraction.processing import desktop
 
 from support.app import EXAMPLES
@@ -119,19 +119,26 @@ def project():
     QgsProject.instance().clear()
 
 
-def test_a_legend_lists_what_is_used_and_a_later_line_is_still_drawn(project, level):
+def is_drawn(result):
+    settings = QgsMapSettings()
+    settings.setLayers([result])
+    settings.setOutputSize(QSize(200, 200))
+    settings.setExtent(result.extent())
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    return any(job.renderedImage().pixel(100, y) != 0xFFFFFFFF for y in range(200))
+
+
+def test_a_legend_lists_what_is_used_and_a_later_class_is_still_drawn(project, level):
     given = {"INPUT": layer([CLEAR, OFF]), "DEM": level, "HEIGHT_A": 30, "HEIGHT_B": 30, "ACCURACY": 1}
     processing.runAndLoadResults("refraction:corrections", {**given, "OUTPUT": "memory:"}, feedback=Log())
     (result,) = project.mapLayers().values()
-    renderer, context = result.renderer().clone(), QgsRenderContext()
-    assert [item.label() for item in renderer.legendSymbolItems()] == [
-        "Correction negligible",
-        "not covered by the DEM",
-    ]
-    later = QgsFeature(result.fields())
-    later["ray_status"] = "blocked"
-    context.expressionContext().appendScopes(QgsExpressionContextUtils.globalProjectLayerScopes(result))
-    context.expressionContext().setFeature(later)
-    renderer.startRender(context, result.fields())
-    assert renderer.willRenderFeature(later, context)
-    renderer.stopRender(context)
+    items = result.renderer().legendSymbolItems()
+    assert [item.label() for item in items] == ["Correction negligible", "not covered by the DEM"]
+    assert is_drawn(result)
+    for item in items:
+        result.renderer().checkLegendSymbolItem(item.ruleKey(), False)
+    assert not is_drawn(result)
+    result.dataProvider().changeAttributeValues({2: {result.fields().indexOf("ray_status"): "blocked"}})
+    assert is_drawn(result)

@@ -135,6 +135,7 @@ def test_a_chain_keeps_its_steps(output, tmp_path):
     for name, given in {"corrections": DAY, "basis": {}, "heights": {}}.items():
         result = run(name, INPUT=result, OUTPUT=output.format(tmp_path / name), **given).layer
     assert [step.algorithm for step in read(result).steps] == ["sightlines", "corrections", "basis", "heights"]
+    assert "GROUND = 1 (Moist grass)" in result.metadata().abstract()
     assert_of_the_day(read(result))
 
 
@@ -151,7 +152,11 @@ def test_each_layer_of_a_geopackage_has_its_own_and_a_rerun_replaces_it(tmp_path
         run("corrections", INPUT=LINES, OUTPUT=f"{path}|layername={table}", **DAY | {"WIND": wind})
     with sqlite3.connect(path) as database:
         texts = dict(database.execute("SELECT table_name, description FROM gpkg_contents"))
-    assert "WIND = 1.0;" in texts["calm"] and "WIND = 9.0;" in texts["windy"] and "WIND = 5" not in texts["windy"]
+    assert (
+        "WIND = 1.0 (m/s); GROUND = 1 (Moist grass)" in texts["calm"]
+        and "WIND = 9.0" in texts["windy"]
+        and "WIND = 5" not in texts["windy"]
+    )
     assert 'TIME = "2025-09-20 13:00"; TIME_ZONE = "America/New_York"' in texts["calm"]
     assert_of_the_day(read(QgsVectorLayer(f"{path}|layername=windy")), WIND=9)
 

@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 from pytest import approx
 from qgis.core import (
-    Qgis,
     QgsApplication,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
@@ -50,7 +49,7 @@ def scenes(tmp_path_factory):
 
 
 def test_the_scenes_can_kill_a_crs(scenes):
-    assert scenes["dies here"] or Qgis.QGIS_VERSION_INT >= 32400
+    assert scenes["dies here"]
 
 
 @pytest.mark.parametrize("scene", thread_deaths.SCENES)
