@@ -127,10 +127,11 @@ def is_drawn(result):
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()
-    return any(job.renderedImage().pixel(100, y) != 0xFFFFFFFF for y in range(200))
+    image = job.renderedImage()
+    return any(image.pixel(x, y) != 0xFFFFFFFF for x in range(0, 200, 10) for y in range(200))
 
 
-def test_a_legend_lists_what_is_used_and_a_later_class_is_still_drawn(project, level):
+def test_a_legend_lists_what_is_used_and_a_later_class_is_still_drawn(project, level, tmp_path):
     given = {"INPUT": layer([CLEAR, OFF]), "DEM": level, "HEIGHT_A": 30, "HEIGHT_B": 30, "ACCURACY": 1}
     processing.runAndLoadResults("refraction:corrections", {**given, "OUTPUT": "memory:"}, feedback=Log())
     (result,) = project.mapLayers().values()
@@ -140,5 +141,8 @@ def test_a_legend_lists_what_is_used_and_a_later_class_is_still_drawn(project, l
     for item in items:
         result.renderer().checkLegendSymbolItem(item.ruleKey(), False)
     assert not is_drawn(result)
-    result.dataProvider().changeAttributeValues({2: {result.fields().indexOf("ray_status"): "blocked"}})
+    result.renderer().checkLegendSymbolItem(items[0].ruleKey(), True)
+    result.dataProvider().changeAttributeValues({1: {result.fields().indexOf("verdict"): "apply"}})
     assert is_drawn(result)
+    result.saveNamedStyle(str(tmp_path / "saved.qml"))
+    assert result.loadNamedStyle(str(tmp_path / "saved.qml"))[1] and is_drawn(result)
