@@ -10,9 +10,10 @@ from ..tables.rows import Results
 from ..terrain.profile import FLOOR
 from ..text import tr
 from .html import Markup, fixed
-from .panel import BELOW, TITLE, Drawing, Panel, padded
+from .panel import BELOW, TITLE, WHOLE, Drawing, Panel, Zoom, padded, runs, within
 
 _AT_A, _AT_B, _RAY, _GROUND, _BLOCKED, _SUM = "#2166ac", "#d95f02", "#222", "#e3d9c6", "#d7191c", "#5e3c99"
+_GAP = "#555"
 _MOST_POINTS = 800
 _SHARES = (1.8, 1.0, 0.9)
 """Of the height, for the ground, the clearance and the running correction."""
@@ -21,36 +22,45 @@ _ROOM_FOR = (230, 360)
 _BETWEEN = 28
 
 
-def draw(found: Profiles, row: int, width: float, height: float) -> Drawing:
+def draw(found: Profiles, row: int, width: float, height: float, zoom: Zoom = WHOLE) -> Drawing:
     """Draw the ground and the ray. Where there is room, the clearance and the running correction follow."""
     samples = found.samples[row]
-    keep = _thinned(samples)
+    length = samples["distance"][-1]
+    span = length * np.array(zoom)
+    keep = _thinned(samples, span)
     x, ground, ray, clearance = (samples[name][keep] for name in ("distance", "ground", "ray", "clearance"))
     seen = np.isfinite(found.columns["he_a"][row])
     count = 1 + sum(height >= least for least in _ROOM_FOR) if seen else 1
     strips = _strips(height, count)
 
-    top = Panel(x[-1], *strips[0], padded(np.append(ground, ray), 4), width)
-    title = top.fitting(tr("Ground and ray: height [m]"), tr("Height [m]"))
-    parts = [top.frame(title, count == 1), top.area(x, ground, top.limits[0], _GROUND, 0.85)]
+    top = Panel(length, *strips[0], padded(within(span, x, ground, ray)[1:], 4), width, zoom)
+    parts = [top.frame(count == 1), top.area(x, ground, top.limits[0], _GROUND, 0.85)]
     parts += [top.area(x, ground, np.minimum(ground, ray), _BLOCKED), top.line(x, ground, "#8c6d46", 1)]
+    keys = []
     if seen:
         for weights, colour, thickness in ((samples["weight_a"], _AT_A, 6), (samples["weight_b"], _AT_B, 3.5)):
             for stretch in _half_of_the_effect(samples["distance"], weights, keep):
                 parts.append(top.line(x[stretch], ground[stretch], colour, thickness))
-        parts.append(top.keys(title, ("■ " + tr("acts on k at A"), _AT_A), ("■ " + tr("at B"), _AT_B)))
-    parts.append(top.line(x, ray, _RAY))
+        keys += [("■ " + tr("acts on k at A"), _AT_A), ("■ " + tr("at B"), _AT_B)]
+    elif (clearance < 0).any():
+        keys.append(("■ " + tr("in the way"), _BLOCKED))
+    if np.isnan(ground).any():
+        for first, final in runs(np.isnan(ground)):
+            parts.append(top.shade(x[max(first - 1, 0)], x[min(final + 1, len(x) - 1)], _GAP, 0.35))
+        keys.append(("■ " + tr("no DEM"), _GAP))
+    parts += [top.line(x, ray, _RAY), top.heading((tr("Ground and ray: height [m]"), tr("Height [m]")), keys)]
 
     last = top
     if count > 1:
-        limits = FLOOR if clearance.min() < 1 else 1.0, max(1.6 * clearance.max(), 10)
-        last = Panel(x[-1], *strips[1], limits, width, logarithmic=True)
+        shown = within(span, x, clearance)[1]
+        limits = FLOOR if shown.min() < 1 else 1.0, max(1.6 * shown.max(), 10)
+        last = Panel(length, *strips[1], limits, width, zoom, logarithmic=True)
         he = found.columns["he_a"][row], found.columns["he_b"][row]
         parts += _clearance(last, x, clearance, he, count == 2)
     if count > 2:
-        running = _running_correction(found, row)[keep]
-        last = Panel(x[-1], *strips[2], padded(np.append(running, 0), 0.1), width)
-        parts += _sum(last, x, running, bool(found.c[row]))
+        running = _running_correction(found, row)
+        last = Panel(length, *strips[2], padded(np.append(running, 0), 0.1), width, zoom)
+        parts += _sum(last, x, running[keep], running[-1], bool(found.c[row]))
     parts.append(last.axis_title(tr("Distance from A [m]")))
     return Drawing(parts, width, height, tr("Profile of the line"), top)
 
@@ -63,37 +73,38 @@ def _strips(height: float, count: int) -> list[tuple[float, float]]:
     return list(zip((bottoms - sizes).round().tolist(), bottoms.round().tolist()))
 
 
-def _thinned(samples: Results) -> Array:
-    """Return the samples to draw: all, or the ends and the lowest clearance of each short stretch."""
-    count = len(samples["distance"])
-    if count <= _MOST_POINTS:
-        return np.arange(count)
-    stretches = np.array_split(np.arange(count), _MOST_POINTS)
-    return np.unique([0, count - 1, *(part[samples["clearance"][part].argmin()] for part in stretches)])
+def _thinned(samples: Results, span: Array) -> Array:
+    """Return the samples that cover a span: all, or its ends and the gap or lowest clearance of each short stretch."""
+    distance = samples["distance"]
+    first, last = np.searchsorted(distance, span)
+    shown = np.arange(max(first - 1, 0), min(last + 1, len(distance)))
+    if len(shown) <= _MOST_POINTS:
+        return shown
+    # Without a ray there is no clearance. argmin takes the first NaN.
+    room = samples["clearance"] if np.isfinite(samples["ray"]).any() else -samples["ground"]
+    stretches = np.array_split(shown, _MOST_POINTS)
+    return np.unique([shown[0], shown[-1], *(part[room[part].argmin()] for part in stretches)])
 
 
-def _half_of_the_effect(distance: Array, weights: Array, keep: Array) -> list[Array]:
-    """Return the shortest stretches, as indices into ``keep``, whose weights add up to a half."""
+def _half_of_the_effect(distance: Array, weights: Array, keep: Array) -> list[slice]:
+    """Return the shortest stretches, as slices of ``keep``, whose weights add up to a half."""
     order = np.argsort(-weights / np.gradient(distance))
     chosen = np.zeros(len(weights), bool)
     chosen[order[: np.searchsorted(np.cumsum(weights[order]), 0.5) + 1]] = True
-    marked = np.flatnonzero(np.logical_or.reduceat(chosen, keep))
-    runs = np.split(marked, np.flatnonzero(np.diff(marked) > 1) + 1)
-    return [np.arange(run[0], min(run[-1] + 2, len(keep))) for run in runs]
+    return [slice(first, last + 2) for first, last in runs(np.logical_or.reduceat(chosen[: keep[-1] + 1], keep))]
 
 
 def _clearance(panel: Panel, x: Array, clearance: Array, he: tuple[float, float], is_last: bool) -> list[Markup]:
-    title = panel.fitting(tr("Clearance [m], logarithmic"), tr("Clearance [m]"))
     at_a, at_b = (fixed(value, 1) for value in he)
     key_b = "··· " + tr("at B {value} m").format(value=at_b), _AT_B
     keys_a = tr("equivalent height at A {value} m"), tr("he at A {value} m")
-    keys = (panel.keys(title, ("– – " + text.format(value=at_a), _AT_A), key_b) for text in keys_a)
+    legends = ([("– – " + text.format(value=at_a), _AT_A), key_b] for text in keys_a)
     return [
-        panel.frame(title, is_last),
+        panel.frame(is_last),
         panel.line(x, clearance, _RAY),
-        panel.line([0, x[-1]], [he[0], he[0]], _AT_A, 1.5, "8 4"),
-        panel.line([0, x[-1]], [he[1], he[1]], _AT_B, 1.5, "2 3"),
-        next(filter(None, keys), Markup()),
+        panel.line(panel.span, he[0], _AT_A, 1.5, "8 4"),
+        panel.line(panel.span, he[1], _AT_B, 1.5, "2 3"),
+        panel.heading((tr("Clearance [m], logarithmic"), tr("Clearance [m]")), *legends),
     ]
 
 
@@ -105,14 +116,14 @@ def _running_correction(found: Profiles, row: int) -> Array:
     return 1000 * (found.c[row] or 1) * np.cumsum(at_b * samples["weight_b"] - at_a * samples["weight_a"])
 
 
-def _sum(panel: Panel, x: Array, running: Array, has_c: bool) -> list[Markup]:
+def _sum(panel: Panel, x: Array, running: Array, total: float, has_c: bool) -> list[Markup]:
     if has_c:
-        title = panel.fitting(tr("Terrain's part of the correction, added up [mm]"), tr("Terrain's part [mm]"))
+        titles = tr("Terrain's part of the correction, added up [mm]"), tr("Terrain's part [mm]")
     else:
-        title = tr("Terrain's part of the correction if c were +1 K, added up [mm]")
+        titles = tr("Terrain's part of the correction if c were +1 K, added up [mm]"), tr("Terrain's part at +1 K [mm]")
     return [
-        panel.frame(title, True),
+        panel.frame(True),
         panel.area(x, running, 0, _SUM, 0.15),
         panel.line(x, running, _SUM),
-        panel.keys(title, (tr("in all {value} mm").format(value=fixed(running[-1], 1)), _SUM)),
+        panel.heading(titles, [(tr("in all {value} mm").format(value=fixed(total, 1)), _SUM)]),
     ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -17,6 +18,12 @@ _LEFT, _RIGHT = 52, 10
 _FONT, _LETTER, _BOLD = 12, 6.6, 7.2
 """The size of text, and the usual width of a plain and of a bold letter."""
 
+Zoom = tuple[float, float]
+"""The part of the horizontal axis that is shown, as fractions of it."""
+WHOLE: Zoom = (0.0, 1.0)
+Keys = Sequence[tuple[str, str]]
+"""A legend: texts and their colours."""
+
 
 def ticks(low: float, high: float, most: int) -> tuple[list[float], int]:
     """Return two or more round values in a range, and the decimals that they need."""
@@ -29,9 +36,26 @@ def ticks(low: float, high: float, most: int) -> tuple[list[float], int]:
 
 
 def padded(values: Array, least: float) -> tuple[float, float]:
-    """Return a range a little wider than the values, and at least ``least`` wide."""
+    """Return a range a little wider than the known values, and at least ``least`` wide."""
+    values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     middle, half = (values.max() + values.min()) / 2, max(np.ptp(values) * 0.56, least / 2)
     return middle - half, middle + half
+
+
+def within(span: Array, distance: Array, *curves: Array) -> Array:
+    """Return (1 + curve, point): the distances and curves, cut off at both ends of a span. Qt does not clip."""
+    points = np.array(np.broadcast_arrays(distance, *curves), float)
+    before, after = (
+        [[np.interp(edge, points[0], row) for row in points]] if points[0, 0] < edge < points[0, -1] else []
+        for edge in span
+    )
+    return np.vstack([*before, points.T[(points[0] >= span[0]) & (points[0] <= span[1])], *after]).T
+
+
+def runs(mask: Array) -> list[tuple[int, int]]:
+    """Return the first and the last index of each stretch in a mask."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist()))
 
 
 @dataclass(frozen=True)
@@ -44,7 +68,13 @@ class Panel:
     limits: tuple[float, float]
     width: float
     """Of the whole drawing."""
+    zoom: Zoom = WHOLE
     logarithmic: bool = False
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The distances at the left and the right edge."""
+        return self.zoom[0] * self.length, self.zoom[1] * self.length
 
     @property
     def right(self) -> float:
@@ -53,7 +83,8 @@ class Panel:
 
     def x(self, distance: Array) -> Array:
         """Return the drawing's x of a distance."""
-        return _LEFT + (self.right - _LEFT) * distance / self.length
+        first, last = self.span
+        return _LEFT + (self.right - _LEFT) * (distance - first) / (last - first)
 
     def y(self, value: Array) -> Array:
         """Return the drawing's y of a value, held inside the panel."""
@@ -64,18 +95,31 @@ class Panel:
     def _points(self, distance: Array, values: Array) -> str:
         return " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(self.x(np.asarray(distance)), self.y(values)))
 
+    def _stretches(self, distance: Array, *curves: Array) -> list[Array]:
+        """Return what is shown of some curves, in pieces between their gaps."""
+        points = within(self.span, distance, *curves)
+        return [points[:, first : last + 1] for first, last in runs(np.isfinite(points).all(axis=0))]
+
     def line(self, distance: Array, values: Array, colour: str, width: float = 1.5, dashes: str = "none") -> Markup:
-        """Draw a curve."""
-        points = self._points(distance, values)
-        return tag("polyline", points=points, fill="none", stroke=colour, stroke_width=width, stroke_dasharray=dashes)
+        """Draw a curve. NaN leaves a gap."""
+        look = {"fill": "none", "stroke": colour, "stroke_width": width, "stroke_dasharray": dashes}
+        pieces = (self._points(*piece) for piece in self._stretches(distance, values))
+        return Markup("".join(tag("polyline", points=points, **look) for points in pieces))
 
     def area(self, distance: Array, values: Array, base: Array, colour: str, opacity: float = 1) -> Markup:
-        """Fill between a curve and a base."""
-        outline = np.append(distance, distance[::-1]), np.append(values, np.broadcast_to(base, len(values))[::-1])
-        return tag("polygon", points=self._points(*outline), fill=colour, fill_opacity=opacity)
+        """Fill between a curve and a base. NaN leaves a gap."""
+        outlines = (
+            self._points(np.append(x, x[::-1]), np.append(upper, lower[::-1]))
+            for x, upper, lower in self._stretches(distance, values, base)
+        )
+        return Markup("".join(tag("polygon", points=points, fill=colour, fill_opacity=opacity) for points in outlines))
 
-    def frame(self, title: str, distance_labels: bool = False, marks: Sequence[float] = ()) -> Markup:
-        """Draw the grid, the numbers and the title. ``marks`` are whole numbers in place of round distances."""
+    def shade(self, first: float, last: float, colour: str, opacity: float) -> Markup:
+        """Fill the whole height between two distances."""
+        return self.area([first, last], self.limits[1], self.limits[0], colour, opacity)
+
+    def frame(self, distance_labels: bool = False, marks: Sequence[tuple[float, str]] = ()) -> Markup:
+        """Draw the grid and the numbers. ``marks`` are places with their labels, in place of round distances."""
         if self.logarithmic:
             levels = [
                 (10.0**power, max(0, -power))
@@ -83,18 +127,18 @@ class Panel:
                 if self.limits[0] <= 10.0**power <= self.limits[1]
             ]
         else:
-            values, digits = ticks(*self.limits, max(4, int(self.bottom - self.top) // 25))
+            values, digits = ticks(*self.limits, max(3 if self.bottom - self.top < 60 else 4, int(self.bottom - self.top) // 25))
             levels = [(value, digits) for value in values]
-        parts = [label(title, _LEFT, self.top - 5, font_weight="bold")]
+        parts = []
         for value, digits in levels:
-            parts.append(self.line([0, self.length], [value, value], "#ddd", 0.7))
+            parts.append(self.line(self.span, value, "#ddd", 0.7))
             parts.append(label(fixed(value, digits), _LEFT - 5, self.y(value) + 4, "end"))
-        distances, digits = (marks, 0) if marks else ticks(0, self.length, max(3, int(self.width) // 90))
-        for distance in distances:
+        distances, digits = ticks(*self.span, max(4, int(self.width) // 90))
+        for distance, text in marks or [(distance, fixed(distance, digits)) for distance in distances]:
             parts.append(self.line([distance, distance], self.limits, "#eee", 0.7))
             if distance_labels:
-                anchor = "end" if self.x(distance) > self.right - 15 and not marks else "middle"
-                parts.append(label(fixed(distance, digits), self.x(distance), self.bottom + 15, anchor))
+                anchor = "end" if self.x(distance) + _LETTER * len(text) / 2 > self.width - 1 else "middle"
+                parts.append(label(text, self.x(distance), self.bottom + 15, anchor))
         size = {"width": self.right - _LEFT, "height": self.bottom - self.top}
         return tag("g", *parts, tag("rect", x=_LEFT, y=self.top, fill="none", stroke="#888", **size))
 
@@ -106,13 +150,27 @@ class Panel:
         """Name the horizontal axis."""
         return label(text, (_LEFT + self.right) / 2, self.bottom + 31, "middle")
 
-    def keys(self, title: str, *keys: tuple[str, str]) -> Markup:
-        """Write texts in their colours at the right of the title, or nothing if they do not fit beside it."""
-        parts, x = [], self.right
-        for text, colour in reversed(keys):
-            parts.append(label(text, x, self.top - 5, "end", colour))
-            x -= _LETTER * (len(text) + 2)
-        return tag("g", *parts) if x >= _LEFT + _BOLD * len(title) else Markup()
+    def heading(self, titles: Sequence[str], *legends: Keys) -> Markup:
+        """Write the first legend and title that fit side by side. Else the last legend goes into the panel."""
+        for keys in legends:
+            for title in titles:
+                if _LEFT + _BOLD * len(title) + _width_of(keys) <= self.right:
+                    return tag("g", self._title(title), self._keys(keys, self.right, self.top - 5))
+        width = _width_of(legends[-1])
+        place = {"x": f"{self.right - width - 1:.1f}", "y": self.top + 1, "width": f"{width:.1f}", "height": 15}
+        paper = tag("rect", fill="white", fill_opacity=0.8, **place)
+        return tag("g", self._title(self.fitting(*titles)), paper, self._keys(legends[-1], self.right - 4, self.top + 13))
+
+    def _title(self, text: str) -> Markup:
+        return label(text, _LEFT, self.top - 5, font_weight="bold")
+
+    def _keys(self, keys: Keys, right: float, y: float) -> Markup:
+        ends = (right - _width_of(keys[at + 1 :]) for at in range(len(keys)))
+        return tag("g", *(label(text, x, y, "end", colour) for (text, colour), x in zip(keys, ends)))
+
+
+def _width_of(keys: Keys) -> float:
+    return sum(_LETTER * (len(text) + 2) for text, _ in keys)
 
 
 @dataclass(frozen=True)
@@ -129,6 +187,13 @@ class Drawing:
         """Return it with another of the same width below it."""
         moved = tag("g", *other.parts, transform=f"translate(0 {self.height:g})")
         return replace(self, parts=[*self.parts, moved], height=self.height + other.height)
+
+    def captioned(self, text: str) -> Drawing:
+        """Return it on white paper, under a text."""
+        lines = textwrap.wrap(text, int((self.width - _LEFT - _RIGHT) / _LETTER))
+        parts = [label(line, _LEFT, 16 * (at + 1)) for at, line in enumerate(lines)]
+        whole = replace(self, parts=parts, height=16 * len(lines) + 8).above(self)
+        return replace(whole, parts=[tag("rect", width=whole.width, height=whole.height, fill="white"), *whole.parts])
 
     def inline(self) -> Markup:
         """Return it for a page, whose font it takes."""
