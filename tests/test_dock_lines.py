@@ -5,10 +5,8 @@ from pytest import approx
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsRasterLayer, QgsVectorFileWriter, QgsVectorLayer
 from sightline_refraction.processing.gui import adding, picking
 from sightline_refraction.processing.gui.form import Form
-from sightline_refraction.processing.gui.question import Line, Question, answer
+from sightline_refraction.processing.gui.question import answer
 from sightline_refraction.processing.gui.results import Results
-from sightline_refraction.processing.layers.dem import DemChoice
-from sightline_refraction.processing.layers.inputs import raster_input
 from sightline_refraction.refraction_plugin.errors import InputError
 from sightline_refraction.refraction_plugin.monitor import Monitor
 
@@ -20,14 +18,19 @@ A, B = (752084, 4057345), (749420, 4054028)
 UTM = "EPSG:32616"
 
 
+@pytest.fixture(autouse=True)
+def project():
+    QgsProject.instance().addMapLayer(QgsRasterLayer(DEM, "dem"))
+    yield
+    QgsProject.instance().clear()
+
+
 def picked(lines, zone="UTC-4"):
     """Return the answer for a layer's last line, and the dock's text."""
     form, line = Form(), picking.line_of(lines, list(lines.getFeatures())[-1])
     form.when.zone.setEditText(zone)
-    form.fill(line.cells)
-    dem = DemChoice(raster_input(QgsRasterLayer(DEM)), 1, 1.0)
-    line = Line(line.wkb, line.crs, form.cells())
-    found = answer(Question(line, form.settings(), dem, QgsProject.instance().transformContext()), Monitor())
+    form.take(line, picked=True)
+    found = answer(form.question(line), Monitor())
     results = Results()
     results.show_answer(found, form.doubts())
     results.grab()
@@ -67,9 +70,8 @@ def test_an_awkward_line_says_what_is_wrong(shape, cells, text):
         {"time": 45822.4, "wind": 4, "cloud": 80},
         {"time": "2025-06-14 09:30", "sensor_1": 1.0, "sensor_2": 4.0, "temp_1": 20.5, "temp_2": 20.0},
         {"time": "2025-06-14 09:30", "c_anom": 0.0, "c_sd": 0.05, "temp_a": 31.0, "pres_a": 970.0},
-        {"time": "2025-06-14 09:30", "c_anom": 0.9, "c_sd": 0.05, "c_source": "weather"},
     ],
-    ids=["own zone", "excel", "thermometers", "given zero", "predicted before"],
+    ids=["own zone", "excel", "thermometers", "given zero"],
 )
 def test_a_picked_line_has_the_numbers_of_corrections(cells):
     lines = layer([[A, B]], UTM, **cells)
@@ -77,6 +79,13 @@ def test_a_picked_line_has_the_numbers_of_corrections(cells):
     assert [found[name] for name in ("corr_rec", "rec_sd", "c_source")] == [
         expected[name][0] for name in ("corr_rec", "rec_sd", "c_source")
     ]
+
+
+def test_a_c_that_was_predicted_for_a_layer_is_kept_though_the_boxes_give_another():
+    lines = layer([[A, B]], UTM, time="2025-06-14 09:30", c_anom=0.9, c_sd=0.05, c_source="weather")
+    found, expected = picked(lines)[0].results, run("corrections", INPUT=lines, DEM=DEM)
+    assert [found["corr_rec"], found["rec_sd"]] == approx([expected["corr_rec"][0], expected["rec_sd"][0]])
+    assert found["c_source"] == "weather"
 
 
 def test_a_files_time_keeps_its_zone(tmp_path):

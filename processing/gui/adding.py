@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
+import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCsException,
     QgsField,
     QgsGeometry,
-    QgsPointXY,
+    QgsLineString,
     QgsProject,
     QgsVectorDataProvider,
     QgsVectorLayer,
@@ -21,7 +20,10 @@ from ...refraction_plugin.tables.columns import COLUMNS
 from ...refraction_plugin.tables.rows import header_key
 from ...refraction_plugin.text import tr
 from .. import styles
+from ..layers import crs
 from ..layers.attributes import FIELD_TYPES
+from ..layers.lasting import crs_of
+from . import ends
 from .question import Answer
 
 _INPUTS = ("from_id", "to_id", "height_a", "height_b", "time", "cloud", "wind", "ground")
@@ -83,18 +85,15 @@ def _places(layer: QgsVectorLayer) -> dict[str, int]:
 
 
 def _geometry(answer: Answer, layer: QgsVectorLayer) -> QgsGeometry:
-    drawn = QgsGeometry()
-    drawn.fromWkb(answer.line.wkb)
-    first, *_, last = drawn.vertices()
-    geometry = QgsGeometry.fromPolylineXY([QgsPointXY(first), QgsPointXY(last)])
-    transform = QgsCoordinateTransform(answer.line.crs, layer.crs(), QgsProject.instance())
-    if not transform.isValid():
-        raise _refusal(layer, tr("it has no CRS that the line can be brought into"))
+    first, *_, last = ends.vertices(answer.line)
     try:
-        geometry.transform(transform)
-    except QgsCsException:
-        raise _refusal(layer, tr("the line lies outside its CRS")) from None
-    return geometry
+        transform = crs.transform(answer.line.crs, crs_of(layer), QgsProject.instance().transformContext())
+    except InputError:
+        raise _refusal(layer, tr("it has no CRS that the line can be brought into")) from None
+    x, y = transform(np.array([first.x(), last.x()]), np.array([first.y(), last.y()]))
+    if not np.isfinite(x + y).all():
+        raise _refusal(layer, tr("the line lies outside its CRS"))
+    return QgsGeometry(QgsLineString(x.tolist(), y.tolist()))
 
 
 def _cell(layer: QgsVectorLayer, at: int, value: object, answer: Answer) -> object:

@@ -2,59 +2,85 @@
 
 from __future__ import annotations
 
-from qgis.core import Qgis, QgsProject, QgsRasterLayer
+import os
+
+from qgis.core import QgsProject, QgsRasterLayer
 from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 
 from ...refraction_plugin.text import tr
+from ..layers.dem import plausible
 from ..renamed import LINE_LAYERS, RASTER_LAYERS
+from .origin import file_name
 
 _PICTURES = ["wms", "arcgismapserver"]
 
 
-class _Box(QgsMapLayerComboBox):
-    def __init__(self) -> None:
-        super().__init__()
-        self._chosen = ""
-        """The id of the user's own choice."""
-        self.activated.connect(self._remember)
-
-    def _remember(self) -> None:
-        layer = self.currentLayer()
-        self._chosen = "" if layer is None else layer.id()
-
-
-class DemBox(_Box):
-    """Unless the user has chosen, it takes a raster that may hold heights: no hillshade and no photo."""
+class DemBox(QgsMapLayerComboBox):
+    """Unless it is told which, it takes only a raster that may hold heights."""
 
     changed = pyqtSignal()
+    chosen = pyqtSignal()
+    """The user has chosen. It comes before ``changed``."""
 
     def __init__(self) -> None:
         super().__init__()
+        self._wanted: list[str] = []
+        """Ids of layers and paths of files, the best first."""
+        self._files: dict[str, QgsRasterLayer] = {}
+        """Those that are not in the project. Opening them here leaves the project as it is."""
+        self._id = ""
         self.setFilters(RASTER_LAYERS)
         self.setExcludedProviders(_PICTURES)
-        self.layerChanged.connect(self.changed)
-        QgsProject.instance().layersAdded.connect(self._choose)
-        QgsProject.instance().layersRemoved.connect(self._choose)
-        self._choose()
+        self.activated.connect(lambda: self.choose(self.currentLayer()))
+        QgsProject.instance().layersAdded.connect(self._settle)
+        QgsProject.instance().layersRemoved.connect(self._settle)
+
+    def layer_id(self) -> str:
+        """Return the id of the choice. While layers come and go, QGIS's box shows others for a moment."""
+        return self._id
+
+    def prefer(self, *wanted: object) -> None:
+        """Show the first that exists of some layers' ids and files."""
+        self._wanted = [str(one) for one in wanted if one]
+        paths = [one for one in self._wanted if os.path.isfile(one.partition("|")[0])]
+        files = {path: self._files.get(path) or QgsRasterLayer(path, file_name(path)) for path in paths}
+        self.setAdditionalLayers([layer for layer in files.values() if layer.isValid()])
+        self._files, self._id = files, ""
+        self._settle()
+
+    def choose(self, layer: QgsRasterLayer | None) -> None:
+        """Choose a layer as the user would."""
+        if layer is not None and layer.id() != self._id:
+            self._wanted.insert(0, layer.id())
+            self.setLayer(layer)
+            self._id = layer.id()
+            self.chosen.emit()
+            self.changed.emit()
+
+    def shows(self, wanted: object) -> bool:
+        """Tell whether the choice is the layer with an id, or a file."""
+        layer = self.currentLayer()
+        return layer is not None and wanted in (layer.id(), layer.source())
 
     @pyqtSlot()
-    def _choose(self) -> None:
-        layer = self.currentLayer()
-        if layer is None or not (layer.id() == self._chosen or _may_hold_heights(layer)):
-            self.setCurrentIndex(next((at for at in range(self.count()) if _may_hold_heights(self.layer(at))), -1))
+    def _settle(self) -> None:
+        layers = [self.layer(at) for at in range(self.count())]
+        named = (one for name in self._wanted for one in layers if one.isValid() and name in (one.id(), one.source()))
+        unasked = filter(plausible, sorted(layers, key=lambda one: one.id() != self._id))
+        layer = next(named, None) or next(unasked, None)
+        self.setCurrentIndex(layers.index(layer) if layer else -1)
+        self._id = layer.id() if layer else ""
         self.changed.emit()
 
 
-def _may_hold_heights(layer: QgsRasterLayer) -> bool:
-    return layer.isValid() and layer.dataProvider().sourceDataType(1) != Qgis.DataType.Byte
-
-
-class TargetBox(_Box):
+class TargetBox(QgsMapLayerComboBox):
     """The layer to add lines to. It is none, for a new one, until the user chooses."""
 
     def __init__(self) -> None:
         super().__init__()
+        self._chosen = ""
+        self.activated.connect(lambda: self.choose(self.currentLayer().id() if self.currentLayer() else ""))
         self.setFilters(LINE_LAYERS)
         self.setAllowEmptyLayer(True, tr("a new layer"))
         self.setCurrentIndex(0)

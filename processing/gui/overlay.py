@@ -16,6 +16,7 @@ from .plot_view import CURSOR
 
 _NEAR = 25
 """Pixels from the line within which the mouse moves the cursor."""
+_ON_AN_END = 9
 
 
 def line_band(canvas: QgsMapCanvas, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QgsRubberBand:
@@ -46,7 +47,7 @@ def _marker(canvas: QgsMapCanvas, shape: QgsVertexMarker.IconType, colour: str) 
 
 
 class Overlay(QObject):
-    """A line with a square at the instrument. Places on it are fractions of its length, and NaN is nowhere."""
+    """A line from a square at A to a diamond at B. Places on it are fractions of its length, and NaN is nowhere."""
 
     hovered = pyqtSignal(float)
 
@@ -57,7 +58,8 @@ class Overlay(QObject):
         self._on_map: Array | None = None
         """The vertices in the canvas's CRS, as x + iy."""
         self._band = line_band(canvas)
-        self._instrument = _marker(canvas, QgsVertexMarker.IconType.ICON_BOX, "#111")
+        shapes = QgsVertexMarker.IconType.ICON_BOX, QgsVertexMarker.IconType.ICON_RHOMBUS
+        self._ends = [_marker(canvas, shape, "#111") for shape in shapes]
         self._cursor = _marker(canvas, QgsVertexMarker.IconType.ICON_CIRCLE, CURSOR)
         canvas.destinationCrsChanged.connect(self._place)
         canvas.xyCoordinates.connect(self._follow)
@@ -76,8 +78,28 @@ class Overlay(QObject):
         """Leave the canvas for good."""
         self._canvas.destinationCrsChanged.disconnect(self._place)
         self._canvas.xyCoordinates.disconnect(self._follow)
-        for item in (self._band, self._instrument, self._cursor):
+        for item in (self._band, *self._ends, self._cursor):
             remove(item)
+
+    def ends(self) -> list[QgsPointXY]:
+        """Return A and B in the canvas's CRS, or nothing."""
+        return [] if self._on_map is None else [QgsPointXY(end.real, end.imag) for end in self._on_map[[0, -1]]]
+
+    def end_at(self, place: QgsPointXY) -> int | None:
+        """Return 0 for a place on A, and 1 for one on B."""
+        pixels = [place.distance(end) / self._canvas.mapUnitsPerPixel() for end in self.ends()]
+        return int(np.argmin(pixels)) if pixels and min(pixels) <= _ON_AN_END else None
+
+    def zoom(self) -> None:
+        """Let the line fill the map."""
+        if self._on_map is not None:
+            extent = self._band.asGeometry().boundingBox()
+            extent.grow(max(extent.width(), extent.height()) / 8)
+            if extent.isEmpty():
+                self._canvas.setCenter(self.ends()[0])
+            else:
+                self._canvas.setExtent(extent)
+            self._canvas.refresh()
 
     def set_cursor(self, fraction: float) -> None:
         """Mark a place on the line."""
@@ -92,10 +114,12 @@ class Overlay(QObject):
         self._on_map = points = self._projected()
         self._band.reset()
         self._cursor.hide()
-        self._instrument.setVisible(points is not None)
+        for marker in self._ends:
+            marker.setVisible(points is not None)
         if points is not None:
             self._band.setToGeometry(QgsGeometry(QgsLineString(points.real.tolist(), points.imag.tolist())), None)
-            self._instrument.setCenter(QgsPointXY(points[0].real, points[0].imag))
+        for marker, end in zip(self._ends, self.ends()):
+            marker.setCenter(end)
 
     def _projected(self) -> Array | None:
         if self._path is None:

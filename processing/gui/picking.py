@@ -2,57 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Callable
-
-from qgis.core import (
-    QgsFeature,
-    QgsFeatureRequest,
-    QgsGeometry,
-    QgsMapLayer,
-    QgsRectangle,
-    QgsVectorLayer,
-    QgsWkbTypes,
-)
+from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
 
 from ...refraction_plugin.air.estimates import PREDICTED
-from ...refraction_plugin.jobs import profiles
+from ...refraction_plugin.jobs import profiles, raytrace
 from ...refraction_plugin.tables import cells, times
 from ...refraction_plugin.tables.columns import COLUMNS
 from ...refraction_plugin.tables.rows import header_key
 from ...refraction_plugin.tables.time_cells import Fault
+from ..layers.lasting import crs_of
 from ..layers.source import plain
 from ..layers.times import StoredZones
+from . import origin
 from .question import Line
 
 _DATES_SEARCHED = 2_000
 
 
-def station_name(layers: Iterable[QgsMapLayer], spot: Callable[[QgsVectorLayer], QgsRectangle]) -> str:
-    """Return the name of the first point within a ``spot``, which is given in each layer's CRS."""
-    for layer in layers:
-        if isinstance(layer, QgsVectorLayer) and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
-            for feature in layer.getFeatures(QgsFeatureRequest(spot(layer)).setLimit(1)):
-                found = _cells(layer, feature)
-                name = cells.text_of(found.get("id")) or cells.text_of(found.get("name"))
-                if name:
-                    return name
-    return ""
+def station_name(layer: QgsVectorLayer, feature: QgsFeature) -> str:
+    """Return a point's name, if it has one."""
+    found = _cells(layer, feature)
+    return cells.text_of(found.get("id")) or cells.text_of(found.get("name"))
 
 
 def line_of(layer: QgsVectorLayer, feature: QgsFeature) -> Line:
     """Return a feature with the filled cells that ``corrections`` reads. A c that was predicted is left out."""
     found = _cells(layer, next(StoredZones(layer).restore(iter([feature]))))
-    kept = {name: cell for name, cell in found.items() if name in profiles.JOB.reads and name in COLUMNS}
-    kept = {name: cell for name, cell in kept.items() if cells.text_of(cell)}
+    source = origin.read(layer, feature, found)
+    traced = source is not None and source.values.get("MODEL") == origin.TRACED
+    reads = (raytrace if traced else profiles).JOB.reads
+    kept = {name: cell for name, cell in found.items() if name in reads and name in COLUMNS}
     if kept.get("c_source") in PREDICTED:
         kept = {name: cell for name, cell in kept.items() if name not in ("c_anom", "c_sd", "c_source")}
     _settle_time(kept, layer)
-    return Line(QgsGeometry(feature.geometry().constGet().segmentize()).asWkb().data(), layer.crs(), kept)
+    return Line(QgsGeometry(feature.geometry().constGet().segmentize()).asWkb().data(), crs_of(layer), kept, source)
 
 
 def _cells(layer: QgsVectorLayer, feature: QgsFeature) -> dict[str, object]:
-    return dict(zip(map(header_key, layer.fields().names()), plain(feature.attributes())))
+    """Return the filled cells by the standard names."""
+    named = zip(map(header_key, layer.fields().names()), plain(feature.attributes()))
+    return {name: cell for name, cell in named if cells.text_of(cell)}
 
 
 def _settle_time(kept: dict[str, object], layer: QgsVectorLayer) -> None:

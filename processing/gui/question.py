@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext
 
-from ...refraction_plugin.air import conditions, day
+from ...refraction_plugin.air import conditions, day, gradient
+from ...refraction_plugin.air.estimates import Site
 from ...refraction_plugin.arrays import Array
 from ...refraction_plugin.geo import lines as geodesics
-from ...refraction_plugin.jobs import profiles
+from ...refraction_plugin.jobs import profiles, raytrace
 from ...refraction_plugin.jobs.corrections import Settings
 from ...refraction_plugin.jobs.profiles import Profiles
 from ...refraction_plugin.monitor import Monitor
 from ...refraction_plugin.refraction.day_curves import DayCurve
+from ...refraction_plugin.surveying.stations import Readings
 from ...refraction_plugin.tables import times, zones
 from ...refraction_plugin.tables.columns import COLUMNS
 from ...refraction_plugin.tables.rows import Rows
 from ...refraction_plugin.terrain.ray_lines import FRACTIONS
-from ...refraction_plugin.text import tr
+from ...refraction_plugin.text import naming_options, tr
 from ..layers import crs
 from ..layers.dem import DemChoice, open_choice
+
+if TYPE_CHECKING:
+    from .origin import Origin
+
+_COUNTS_LINES = re.compile(r"\b1 (of 1 )?lines?\b")
+"""A warning that counts lines says of one line what its note or its box says."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,8 @@ class Line:
     crs: QgsCoordinateReferenceSystem
     cells: dict[str, object] = field(default_factory=dict)
     """By the standard names of the columns."""
+    origin: Origin | None = None
+    """The result that it was picked from."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +55,10 @@ class Question:
     """Without a time zone, the line's time is local solar time."""
     dem: DemChoice
     transforms: QgsCoordinateTransformContext
+    traced: bool = False
+    """Whether the numbers are those of ``raytrace``. The plots never are."""
+    titles: dict[str, str] = field(default_factory=dict)
+    """Of the boxes, by their parameters' names."""
 
 
 @dataclass(frozen=True)
@@ -67,22 +83,44 @@ class Answer:
 
 def answer(question: Question, monitor: Monitor) -> Answer:
     """Compute the line. Raises ``InputError`` and ``Cancelled`` as the algorithms do."""
+    with naming_options(lambda name: f"“{question.titles[name]}”" if name in question.titles else name):
+        return _answer(question, monitor)
+
+
+def _answer(question: Question, monitor: Monitor) -> Answer:
     line, settings = question.line, question.settings
     frame = crs.frame(line.crs, tr("the map"))
     by_the_sun = not settings.time_zone
     if by_the_sun:
         lon = np.nan_to_num(geodesics.read([line.wkb], frame, monitor.check)[0].lon[0])
         settings = replace(settings, time_zone=zones.offset_text(day.solar_offset(lon)))
-    table = {name: [cell] for name, cell in line.cells.items()}
+    # A c in the dock's box wins, whatever made it.
+    table = {name: [cell] for name, cell in line.cells.items() if name != "c_source"}
     sights = profiles.JOB.read([line.wkb], frame, table, settings, monitor)
     with open_choice(question.dem, line.crs, question.transforms, monitor) as dem:
         found = profiles.run(sights.lines, sights.rows, dem, settings)
+        if question.traced:
+            tracing = raytrace.Settings(**{name: value for name, value in vars(settings).items() if name != "model"})
+            again = raytrace.JOB.read([line.wkb], frame, table, tracing, monitor)
+            found.columns.update(raytrace.run(again.lines, again.rows, dem, tracing))
+    if line.cells.get("c_source") and "c_anom" in line.cells:
+        found.columns["c_source"] = np.array([line.cells["c_source"]], object)
     curve = found.days.get(0)
     if curve and by_the_sun:
         curve = replace(curve, clock=curve.clock._replace(zone=""))
     path = np.vstack(sights.lines.along(FRACTIONS)).T
     inputs = _inputs(Rows(1, table, Monitor()), line, settings)
-    return Answer(line, question.settings, found, curve, path, inputs, monitor.warnings)
+    warnings = [text for text in monitor.warnings if not _COUNTS_LINES.search(text)]
+    return Answer(line, question.settings, found, curve, path, inputs, warnings)
+
+
+def c_of(line: Line, settings: Settings) -> tuple[float, float]:
+    """Return a line's c and its standard deviation, or NaN. It needs no DEM, and knows no solar time."""
+    table = {name: [cell] for name, cell in line.cells.items()}
+    sights = profiles.JOB.read([line.wkb], crs.frame(line.crs, tr("the map")), table, settings, Monitor())
+    site = Site(sights.lines.lon, sights.lines.lat, sights.rows.peek("mark_a"), Readings.at_a(sights.rows, settings))
+    found = gradient.estimate(sights.rows, settings, site)
+    return found.c[0], found.sd[0]
 
 
 def _inputs(rows: Rows, line: Line, settings: Settings) -> dict[str, object]:

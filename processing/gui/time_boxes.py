@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import TypeVar
 
@@ -10,6 +11,7 @@ import numpy as np
 from qgis.PyQt.QtCore import QDate, QObject, Qt, QTime, QTimeZone, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QDateEdit, QDateTimeEdit, QTimeEdit, QWidget
 
+from ...refraction_plugin.errors import InputError
 from ...refraction_plugin.tables import times, zones
 from ...refraction_plugin.text import tr
 
@@ -77,16 +79,32 @@ class TimeBoxes(QObject):
         """Set the time of day."""
         self.time.setTime(QTime(*divmod(min(round(60 * hour), 24 * 60 - 1), 60)))
 
-    def fill(self, cells: Mapping[str, object]) -> times.Times | None:
-        """Show a feature's time, of which the boxes supply a missing date or hour. Returns None if it is unreadable."""
-        parsed = times.parse([cells.get("time")], [cells.get("date")], need_zone=False, constant=self.text())
-        if parsed.faults[0]:
-            return None
-        instant, offset = parsed.times.seconds[0], parsed.times.offset[0]
+    def set_text(self, text: str) -> None:
+        """Show what :meth:`text` gave, or noon today for no text."""
+        day, _, clock = text.partition("T")
+        self.date.setDate(QDate.fromString(day, Qt.DateFormat.ISODate) if day else QDate.currentDate())
+        self.time.setTime(QTime.fromString(clock or "12:00", Qt.DateFormat.ISODateWithMs))
+
+    def fill(self, cells: Mapping[str, object], constant: str = "") -> times.Times | None:
+        """Show a feature's time. Returns None if it is unreadable.
+
+        The ``constant`` supplies a missing date or hour, and else the boxes do.
+        """
+        given = [cells.get("time")], [cells.get("date")]
+        for rest in filter(None, (constant, self.text())):
+            with suppress(InputError):
+                found = times.parse(*given, need_zone=False, constant=rest).times
+                if found.seconds[0] >= zones.DAY or found.seconds[0] < 0:
+                    self._show(found.seconds[0], found.offset[0])
+                    return found
+        return None
+
+    def _show(self, instant: float, offset: float) -> None:
+        """The zone gives way to the time's own offset unless it leads to just that one."""
         zone = zones.find(self.zone_text())
-        if np.isfinite(offset) and not (zone and zones.offsets(zone, np.array([instant + offset]))[0][0] == offset):
+        in_zone = np.ravel(zones.offsets(zone, np.array([instant + offset]))) if zone and np.isfinite(offset) else ()
+        if np.isfinite(offset) and tuple(in_zone) != (offset, 1):
             self.zone.setEditText(f"UTC{zones.offset_text(offset)}")
         wall = datetime(1970, 1, 1) + timedelta(seconds=instant + np.nan_to_num(offset))
         self.date.setDate(QDate(wall.date()))
         self.time.setTime(QTime(wall.time()))
-        return parsed.times

@@ -10,7 +10,7 @@ from typing import Callable
 from qgis.core import Qgis, QgsApplication, QgsProject, QgsReferencedRectangle
 from qgis.gui import QgisInterface
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt, QTimer, QUrl
+from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction, QFileDialog, QMenu
 
@@ -24,8 +24,6 @@ from .manual import Manual
 from .warning_bar import WarningBar
 
 _NAME = "Sightline Refraction"
-_DOCK_LINES = 19
-"""The dock's first height, in lines of text."""
 
 
 class Window:
@@ -91,9 +89,6 @@ class Window:
         if self.dock is None:
             self.dock = Dock(self._iface)
             self.dock.tool.setAction(self._tool_action)
-            self._iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.dock)
-            height = _DOCK_LINES * self.dock.fontMetrics().lineSpacing()
-            self._iface.mainWindow().resizeDocks([self.dock], [height], Qt.Orientation.Vertical)
         self.dock.start()
         self._tool_action.setChecked(True)
 

@@ -8,7 +8,7 @@ from ..air.day import HOURS
 from ..arrays import Array
 from ..refraction.day_curves import DayCurve
 from ..text import tr
-from .panel import BELOW, TITLE, WHOLE, Drawing, Panel, Zoom, padded, runs, within
+from .panel import TITLE, WHOLE, Drawing, Panel, Zoom, below, is_low, padded, runs, within
 
 _CURVE, _BEST, _NIGHT, _NOW = "#5e3c99", "#1a9850", "#33415c", "#222"
 _HALF_STEP = (HOURS[1] - HOURS[0]) / 2
@@ -18,35 +18,38 @@ def draw(curve: DayCurve, width: float, height: float, zoom: Zoom = WHOLE) -> Dr
     """Draw the correction in its band of two standard deviations, with the night and the best hours shaded."""
     middle, band = 1000 * curve.correction, 2000 * curve.sd
     limits = padded(within(24 * np.array(zoom), HOURS, middle - band, middle + band, 0)[1:], 1)
-    panel = Panel(24, TITLE, height - BELOW, limits, width, zoom)
+    panel = Panel(24, TITLE, height - below(height), limits, width, zoom)
     if curve.one_way:
         titles = tr("Correction A→B ± 2 SD [mm]"), tr("A→B ± 2 SD [mm]")
     else:
         titles = tr("Reciprocal correction ± 2 SD [mm]"), tr("Correction ± 2 SD [mm]")
     hour = tr("Hour in {zone}").format(zone=_zone(curve))
     day = curve.clock.date or tr("at an equinox, as no date is set")
-    parts = [panel.frame(True, _marks(panel))]
+    parts = [panel.frame(True, _marks(panel, " h" if is_low(height) else ""))]
     for shaded, colour, opacity in ((~curve.daylight, _NIGHT, 0.1), (curve.best, _BEST, 0.25)):
         parts += [panel.shade(first - _HALF_STEP, last + _HALF_STEP, colour, opacity) for first, last in _spans(shaded)]
     parts += [
         panel.line([0, 24], [0, 0], "#888", 0.8),
         panel.area(HOURS, middle + band, middle - band, _CURVE, 0.2),
         panel.line(HOURS, middle, _CURVE, 2),
-        panel.axis_title(panel.fitting(f"{hour}, {day}", hour)),
     ]
+    if not is_low(height):
+        parts.append(panel.axis_title(panel.fitting(f"{hour}, {day}", hour)))
     if np.isfinite(curve.clock.hour):
         parts.append(panel.line([curve.clock.hour] * 2, limits, _NOW, 1, "4 3"))
     parts.append(panel.heading(titles, [("■ " + tr("best hours"), _BEST)]))
     return Drawing(parts, width, height, tr("The day's curve"), panel)
 
 
-def _marks(panel: Panel) -> list[tuple[float, str]]:
+def _marks(panel: Panel, unit: str) -> list[tuple[float, str]]:
     """Return the hours to label. Few of them are written with their minutes."""
     first, last = panel.span
-    most = 8 if panel.width > 330 else 4
-    step = next(step for step in (0.25, 0.5, 1, 2, 3, 6) if last - first <= step * most)
+    most = 4 if panel.width <= 330 else 6 if unit else 8
+    step = next(
+        step for step in (0.25, 0.5, 1, 2, 3, 4, 6) if last - first <= step * (most if step >= 1 else most / 1.5)
+    )
     hours = [hour for hour in np.arange(0, 24.1, step).tolist() if first <= hour <= last]
-    return [(hour, time_of_day(hour) if step < 1 else f"{hour:.0f}") for hour in hours]
+    return [(hour, time_of_day(hour) if step < 1 else f"{hour:.0f}{unit}") for hour in hours]
 
 
 def advice(curve: DayCurve) -> str:

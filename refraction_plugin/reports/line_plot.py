@@ -10,7 +10,7 @@ from ..tables.rows import Results
 from ..terrain.profile import FLOOR
 from ..text import tr
 from .html import Markup, fixed
-from .panel import BELOW, TITLE, WHOLE, Drawing, Panel, Zoom, padded, runs, within
+from .panel import TITLE, WHOLE, Drawing, Panel, Zoom, below, is_low, padded, runs, within
 
 _AT_A, _AT_B, _RAY, _GROUND, _BLOCKED, _SUM = "#2166ac", "#d95f02", "#222", "#e3d9c6", "#d7191c", "#5e3c99"
 _GAP = "#555"
@@ -34,7 +34,10 @@ def draw(found: Profiles, row: int, width: float, height: float, zoom: Zoom = WH
     strips = _strips(height, count)
 
     top = Panel(length, *strips[0], padded(within(span, x, ground, ray)[1:], 4), width, zoom)
-    parts = [top.frame(count == 1), top.area(x, ground, top.limits[0], _GROUND, 0.85)]
+    parts = [
+        top.frame(count == 1, unit=" m" if is_low(height) else ""),
+        top.area(x, ground, top.limits[0], _GROUND, 0.85),
+    ]
     parts += [top.area(x, ground, np.minimum(ground, ray), _BLOCKED), top.line(x, ground, "#8c6d46", 1)]
     keys = []
     if seen:
@@ -61,14 +64,15 @@ def draw(found: Profiles, row: int, width: float, height: float, zoom: Zoom = WH
         running = _running_correction(found, row)
         last = Panel(length, *strips[2], padded(np.append(running, 0), 0.1), width, zoom)
         parts += _sum(last, x, running[keep], running[-1], bool(found.c[row]))
-    parts.append(last.axis_title(tr("Distance from A [m]")))
+    if not is_low(height):
+        parts.append(last.axis_title(tr("Distance from A [m]")))
     return Drawing(parts, width, height, tr("Profile of the line"), top)
 
 
 def _strips(height: float, count: int) -> list[tuple[float, float]]:
     """Return the top and the bottom of each panel."""
     shares = np.array(_SHARES[:count])
-    sizes = (height - TITLE - BELOW - _BETWEEN * (count - 1)) * shares / shares.sum()
+    sizes = (height - TITLE - below(height) - _BETWEEN * (count - 1)) * shares / shares.sum()
     bottoms = TITLE + np.cumsum(sizes + _BETWEEN) - _BETWEEN
     return list(zip((bottoms - sizes).round().tolist(), bottoms.round().tolist()))
 
@@ -76,7 +80,7 @@ def _strips(height: float, count: int) -> list[tuple[float, float]]:
 def _thinned(samples: Results, span: Array) -> Array:
     """Return the samples that cover a span: all, or its ends and the gap or lowest clearance of each short stretch."""
     distance = samples["distance"]
-    first, last = np.searchsorted(distance, span)
+    first, last = (int(np.searchsorted(distance, edge)) for edge in span)
     shown = np.arange(max(first - 1, 0), min(last + 1, len(distance)))
     if len(shown) <= _MOST_POINTS:
         return shown

@@ -12,8 +12,9 @@ import numpy as np
 from ..arrays import Array
 from .html import Markup, fixed, tag
 
-TITLE, BELOW = 20, 38
-"""Pixels above a panel for its title, and below the last one for the axis."""
+TITLE = 20
+"""Pixels above a panel for its title."""
+_LOW = 150
 _LEFT, _RIGHT = 52, 10
 _FONT, _LETTER, _BOLD = 12, 6.6, 7.2
 """The size of text, and the usual width of a plain and of a bold letter."""
@@ -23,6 +24,16 @@ Zoom = tuple[float, float]
 WHOLE: Zoom = (0.0, 1.0)
 Keys = Sequence[tuple[str, str]]
 """A legend: texts and their colours."""
+
+
+def is_low(height: float) -> bool:
+    """Tell whether a drawing has no room for the title of its axis, whose numbers then carry their unit."""
+    return height < _LOW
+
+
+def below(height: float) -> float:
+    """Return the pixels under a drawing's last panel."""
+    return 20 if is_low(height) else 38
 
 
 def ticks(low: float, high: float, most: int) -> tuple[list[float], int]:
@@ -118,7 +129,7 @@ class Panel:
         """Fill the whole height between two distances."""
         return self.area([first, last], self.limits[1], self.limits[0], colour, opacity)
 
-    def frame(self, distance_labels: bool = False, marks: Sequence[tuple[float, str]] = ()) -> Markup:
+    def frame(self, distance_labels: bool = False, marks: Sequence[tuple[float, str]] = (), unit: str = "") -> Markup:
         """Draw the grid and the numbers. ``marks`` are places with their labels, in place of round distances."""
         if self.logarithmic:
             levels = [
@@ -127,14 +138,16 @@ class Panel:
                 if self.limits[0] <= 10.0**power <= self.limits[1]
             ]
         else:
-            values, digits = ticks(*self.limits, max(3 if self.bottom - self.top < 60 else 4, int(self.bottom - self.top) // 25))
+            values, digits = ticks(
+                *self.limits, max(3 if self.bottom - self.top < 60 else 4, int(self.bottom - self.top) // 25)
+            )
             levels = [(value, digits) for value in values]
         parts = []
         for value, digits in levels:
             parts.append(self.line(self.span, value, "#ddd", 0.7))
             parts.append(label(fixed(value, digits), _LEFT - 5, self.y(value) + 4, "end"))
-        distances, digits = ticks(*self.span, max(4, int(self.width) // 90))
-        for distance, text in marks or [(distance, fixed(distance, digits)) for distance in distances]:
+        distances, digits = ticks(*self.span, max(5, int(self.width) // 90))
+        for distance, text in marks or [(distance, fixed(distance, digits) + unit) for distance in distances]:
             parts.append(self.line([distance, distance], self.limits, "#eee", 0.7))
             if distance_labels:
                 anchor = "end" if self.x(distance) + _LETTER * len(text) / 2 > self.width - 1 else "middle"
@@ -159,7 +172,9 @@ class Panel:
         width = _width_of(legends[-1])
         place = {"x": f"{self.right - width - 1:.1f}", "y": self.top + 1, "width": f"{width:.1f}", "height": 15}
         paper = tag("rect", fill="white", fill_opacity=0.8, **place)
-        return tag("g", self._title(self.fitting(*titles)), paper, self._keys(legends[-1], self.right - 4, self.top + 13))
+        return tag(
+            "g", self._title(self.fitting(*titles)), paper, self._keys(legends[-1], self.right - 4, self.top + 13)
+        )
 
     def _title(self, text: str) -> Markup:
         return label(text, _LEFT, self.top - 5, font_weight="bold")

@@ -9,7 +9,7 @@ from ..text import tr
 from .html import fixed
 
 
-def sentences(found: Profiles, row: int) -> list[str]:
+def sentences(found: Profiles, row: int, with_source: bool = True) -> list[str]:
     """Give the corrections with their standard deviations, the c behind them, and how far to raise the target."""
     line = {name: values[row] for name, values in found.columns.items()}
     parts = []
@@ -17,8 +17,10 @@ def sentences(found: Profiles, row: int) -> list[str]:
         text = tr("Reciprocal correction {corr_rec} ± {rec_sd} mm, one-way A→B {corr_ab} ± {ab_sd} mm,")
         millimetres = {name: fixed(1000 * line[name], 1) for name in ("corr_rec", "rec_sd", "corr_ab", "ab_sd")}
         air = tr("for c = {c} ± {sd} K").format(c=fixed(found.c[row], 2), sd=fixed(found.c_sd[row], 2))
+        if "layer_g" in line and np.isnan(line.get("c_anom", 0)):
+            air = tr("from three thermometers")
         parts.append(f"{text.format(**millimetres)} {air}.")
-        if line.get("c_source"):
+        if with_source and line.get("c_source"):
             parts.append(tr("Source of c: {source}.").format(source=line["c_source"]))
     if line["raise_b"] > 0:
         parts.append(tr("A target {rise} m higher clears the ground.").format(rise=fixed(line["raise_b"], 2)))

@@ -74,8 +74,6 @@ def draw(start, end):
     iface.messageBar().clearWidgets()
     if not dock().draw_button.isChecked():
         click(dock().draw_button)
-    # QGIS builds its index for snapping in the background.
-    until(lambda: CANVAS.snappingUtils().snapToMap(pixel(*start), None, True).isValid())
     click_map(*start, off=(3, -2))
     click_map(*end, off=(-2, 3))
 
@@ -226,8 +224,9 @@ def step_a_picked_line_fills_the_boxes_in_any_canvas_crs():
     move(CANVAS.viewport(), pixel(*MIDDLE) + QPoint(1, 0))
     assert dock().results.profile.cursor_at == approx(0.5, abs=0.02)
     click_map(*MIDDLE)
-    assert "given c" in settled()
+    assert "Source of c: given" in settled()
     assert_as_corrections(picked, 1, **rest)
+    click_map(*MIDDLE)
     enter(form.when.zone.lineEdit(), "")
     assert "names no zone" in settled()
     shot("dock_picked")
@@ -244,7 +243,8 @@ def step_a_blocked_line_says_how_high_to_aim():
     assert "blocked" in settled()
     assert "higher clears the ground" in settled()
     shot("dock_blocked")
-    enter(dock().form.heights["height_b"], f"{1.5 + dock().results.answer.results['raise_b'] + 0.001:.3f}")
+    target = dock().form.heights["height_b"]
+    enter(target, f"{target.value() + dock().results.answer.results['raise_b'] + 0.001:.3f}")
     settled()
     assert dock().results.answer.results["ray_status"] == "ok"
 
@@ -255,7 +255,7 @@ def stall_on_a_slow_dem(turn):
     PROJECT.addMapLayer(slow, False)
     (FOLDER / "stalled").unlink(missing_ok=True)
     (FOLDER / "stall").touch()
-    dock().form.dem.setLayer(slow)
+    dock().form.dem.choose(slow)
     until((FOLDER / "stalled").exists)
     return slow
 

@@ -11,7 +11,8 @@ from pathlib import Path
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsPointXY, QgsProject
-from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTimer
+from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
+from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QToolBar
 from qgis.utils import iface
@@ -49,6 +50,25 @@ def click(widget, point=None, button=Qt.LeftButton):
     move(widget, point)
     window, place = _in_window(widget, point)
     QTest.mouseClick(window, button, Qt.NoModifier, place)
+    pause(20)
+
+
+def drag(widget, start, end, midway=lambda: None):
+    """Hold the left button from one point to another, and call something before letting go."""
+    move(widget, start)
+    window, place = _in_window(widget, start)
+    QTest.mousePress(window, Qt.LeftButton, Qt.NoModifier, place)
+    for point in ((start + end) / 2, end):
+        move(widget, point)
+    midway()
+    QTest.mouseRelease(window, Qt.LeftButton, Qt.NoModifier, _in_window(widget, end)[1])
+    pause(20)
+
+
+def wheel(widget, point, notches):
+    places = QPointF(point), QPointF(widget.mapToGlobal(point))
+    turn = QWheelEvent(*places, QPoint(), QPoint(0, 120 * notches), Qt.NoButton, Qt.NoModifier, Qt.NoScrollPhase, False)
+    QgsApplication.sendEvent(widget, turn)
     pause(20)
 
 

@@ -1,0 +1,331 @@
+"""A line that is picked from a result has that result's numbers in the dock, or the dock says that it has not."""
+
+import gzip
+import re
+import shutil
+
+import numpy as np
+import processing
+import pytest
+import rasterio.warp
+from pytest import approx
+from qgis.core import QgsPointXY, QgsProject, QgsProperty, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QLocale, QTime
+from sightline_refraction.processing import project_settings
+from sightline_refraction.processing.gui import ends, picking, remarks, saving
+from sightline_refraction.processing.gui.form import Form
+from sightline_refraction.processing.gui.question import answer
+from sightline_refraction.processing.gui.results import Results
+from sightline_refraction.refraction_plugin.errors import InputError
+from sightline_refraction.refraction_plugin.monitor import Monitor
+
+from support.app import EXAMPLES, ROOT
+from support.qgis_runs import Columns, layer, run, table
+
+DEM, LINES, STATIONS = (str(EXAMPLES / name) for name in ("jacksboro.tif", "lines.geojson", "stations.geojson"))
+RELEASED = ROOT / "tests/released"
+A, B, C = (752084, 4057345), (749420, 4054028), (751417, 4054642)
+UTM = "EPSG:32616"
+PROJECT = QgsProject.instance()
+WEATHER = {"TIME": "2025-09-20 13:00", "TIME_ZONE": "America/New_York", "CLOUD": 10, "WIND": 3, "GROUND": 1}
+OTHER = {"TIME_ZONE": "Asia/Tokyo", "CLOUD": 90.0, "WIND": 8.0, "GROUND": 4, "ACCURACY": 0.5}
+NUMBERS = ("corr_rec", "rec_sd", "corr_ab", "ab_sd", "corr_ba", "k_a", "k_b")
+
+
+@pytest.fixture
+def form():
+    """The boxes, in a project whose own settings are none of the results'."""
+    project_settings.write(PROJECT, {"DEM": PROJECT.addMapLayer(QgsRasterLayer(DEM, "dem")), **OTHER})
+    made = Form()
+    yield made
+    sip.delete(made)
+    PROJECT.clear()
+
+
+def pick(form, lines, row=0):
+    line = picking.line_of(lines, list(lines.getFeatures())[row])
+    form.take(line, picked=True)
+    return line
+
+
+def ask(form, line):
+    """Return the dock's numbers, and its remark on them."""
+    results = answer(form.question(line), Monitor()).results
+    return results, line.origin and remarks.compare(line.origin, results, form.departures())
+
+
+def assert_reproduced(form, result, rows=None, names=NUMBERS):
+    for row in range(len(result)) if rows is None else rows:
+        found, remark = ask(form, pick(form, result.layer, row))
+        assert np.array([found[name] for name in names], float) == approx(
+            [result[name][row] for name in names], abs=1e-8, nan_ok=True
+        )
+        assert result["verdict"][row] in (found["verdict"], *([None] if "ref_count" in result.names else []))
+        assert remark.text.startswith("As in"), remark
+
+
+def shown(form, line):
+    results = Results()
+    results.show_answer(answer(form.question(line), Monitor()), form.doubts(), form.source_of_c())
+    return results
+
+
+def logged():
+    return table(time=[f"2025-09-20 {hour}:00" for hour in range(8, 18)], cloud=[10.0 * n for n in range(10)])
+
+
+RUNS = {
+    "the tutorial": {**WEATHER, "ACCURACY": 0.04},
+    "no time": {},
+    "only the sun": {"TIME": "2025-06-14T09:30:00+02:00"},
+    "a typed c": {"C": -0.37, "C_SD": 0.21},
+    "a typed c and a time": {"C": 0.3, **WEATHER},
+    "every constant": {
+        **WEATHER,
+        **{"HEIGHT_A": 1.61234, "HEIGHT_B": 7, "MODEL": 2, "DEM_SD": 0.7, "K_REF": 0.2, "ONE_WAY": True},
+        **{"Z_FACTOR": 0.30480061, "UPPER_SD": 0.11, "TEMPERATURE": 31, "PRESSURE": 990, "ACCURACY": 0.12345},
+    },
+    "thermometers": {"SENSOR_1": 1, "SENSOR_2": 3, "TEMP_1": 20.4, "TEMP_2": 20},
+    "a column for the time": {"TIME": "Seen at", "TIME_ZONE": "UTC-4"},
+    "overrides": {
+        "HEIGHT_B": QgsProperty.fromExpression('2 * "pole"'),
+        "CLOUD": QgsProperty.fromField("pole"),
+        "TIME": "2025-06-14 09:00 UTC",
+    },
+    "an overridden c": {"C": QgsProperty.fromExpression('-"pole" / 20')},
+}
+
+
+@pytest.mark.parametrize("algorithm", ["corrections", "raytrace"])
+@pytest.mark.parametrize("parameters", RUNS.values(), ids=RUNS)
+def test_a_result_is_reproduced_and_leaves_the_project_alone(form, algorithm, parameters):
+    if algorithm == "raytrace" and "SENSOR_1" in parameters:
+        parameters = {**parameters, "SENSOR_3": 8, "TEMP_3": 19.7}
+    cells = {"pole": [3.0, 12.0, 1.0], "Seen at": "2025-06-14 16:00", "height_a": [None, 2.0, None]}
+    result = run(algorithm, INPUT=layer([[A, B], [C, A], [C, B]], UTM, **cells), DEM=DEM, **parameters)
+    assert np.isfinite(result["corr_rec"][:2]).all()
+    before = project_settings.read(PROJECT)
+    assert_reproduced(form, result)
+    assert project_settings.read(PROJECT) == before
+
+
+def test_the_boxes_lead_to_the_numbers_and_a_change_is_named(form):
+    result = run("corrections", INPUT=LINES, DEM=DEM, ACCURACY=0.04, **WEATHER)
+    line = pick(form, result.layer, 2)
+    assert (form.when.text(), form.when.zone_text()) == ("2025-09-20T13:00:00.000", "America/New_York")
+    assert (form.cloud.currentText(), form.wind.text(), form.c.text(), form.accuracy.value()) == ("10", "3", "", 40)
+    form.heights["height_b"].setValue(6)
+    form.when.time.setTime(QTime(8, 0))
+    found, remark = ask(form, line)
+    later = run("corrections", INPUT=LINES, DEM=DEM, HEIGHT_B=6, **{**WEATHER, "TIME": "2025-09-20 08:00"})
+    assert found["corr_rec"] == approx(later["corr_rec"][2])
+    assert remark.departed
+    assert ": Time, Target. The layer has corr_rec −115.7 mm." in remark.text
+
+
+def test_z_values_are_the_marks(form):
+    lines = layer([[(*A, 386.0), (*B, 470.5)]], UTM, "LineStringZ")
+    assert_reproduced(form, run("corrections", INPUT=lines, DEM=DEM, USE_Z=True, **WEATHER))
+
+
+def test_a_result_without_a_time_has_c_0_until_the_weather_is_changed(form):
+    line = pick(form, run("corrections", INPUT=LINES, DEM=DEM).layer, 2)
+    assert "c is 0 as in the layer" in shown(form, line).text.toPlainText()
+    form.when.time.setTime(QTime(2, 0))
+    found, remark = ask(form, line)
+    assert (found["c_source"], form.c.text(), remark.departed) in [
+        (name, "", True) for name in ("weather", "snow mean")
+    ]
+
+
+def test_a_weather_table_is_read_again_and_else_its_c_is_held(form):
+    records = PROJECT.addMapLayer(logged())
+    result = run("corrections", INPUT=LINES, DEM=DEM, WEATHER_TABLE=records, **WEATHER)
+    assert_reproduced(form, result, [2])
+    assert not form.source_of_c()
+    line = pick(form, result.layer, 2)
+    form.when.time.setTime(QTime(17, 0))
+    evening = run("corrections", INPUT=LINES, DEM=DEM, **{**WEATHER, "TIME": "2025-09-20 17:00", "CLOUD": 90})
+    assert ask(form, line)[0]["corr_rec"] == approx(evening["corr_rec"][2])
+    PROJECT.removeMapLayer(records)
+    assert_reproduced(form, result, [2])
+    assert "weather table" in form.source_of_c()
+
+
+def test_the_steps_of_a_chain(form):
+    book = run("sightlines", STATIONS=STATIONS, OBSERVATIONS=EXAMPLES / "fieldbook.csv", ANGLE_UNIT=3)
+    terrain = run("corrections", INPUT=book.layer, DEM=DEM, DEM_SD=1, ACCURACY=0.05)
+    basis = run("basis", INPUT=terrain.layer)
+    heights = run("heights", INPUT=basis.layer, RECIPROCAL="memory:")
+    assert pick(form, book.layer).origin is None
+    assert_reproduced(form, terrain, [0, 7])
+    for result in (basis, heights):
+        assert_reproduced(form, result, [0, 1, 7], ("corr_rec", "k_a", "c_anom"))
+    assert "has no correction" in ask(form, pick(form, heights.outputs["RECIPROCAL"]))[1].text
+    weather = run("weather", INPUT=LINES, **WEATHER)
+    assert_reproduced(form, run("corrections", INPUT=weather.layer, DEM=DEM), [2])
+    assert (form.cloud.currentText(), form.c.text()) == ("10", "")
+
+
+def test_a_survey_has_its_terrain_and_tells_of_its_adjusted_k(form):
+    given = {"FILE": EXAMPLES / "survey.rw5", "CRS": UTM, "FIXED": EXAMPLES / "control.csv"}
+    result = run("survey", DEM=DEM, TIME_ZONE="America/New_York", **given)
+    for row in np.flatnonzero(np.isfinite(result["he_a"]))[::9]:
+        found, remark = ask(form, pick(form, result.layer, row))
+        assert [found["he_a"], found["c_anom"]] == approx([result["he_a"][row], result["c_anom"][row]], abs=1e-3)
+        assert f"computed with k = {result['k_used'][row]:.3f}".replace("-", "−") in remark.text
+
+
+def test_the_rays_of_profiles_and_the_ranked_plan(form):
+    rays = run("profiles", INPUT=LINES, DEM=DEM, RAYS="memory:", HEIGHT_B=4, **WEATHER).outputs["RAYS"]
+    assert_reproduced(form, Columns(rays), [2], ("corr_rec",))
+    given = {"STATIONS": STATIONS, "DEM": DEM, "MAX_DISTANCE": 4000, "rank:Ranked lines": "memory:"}
+    assert_reproduced(form, Columns(processing.run("refraction:plan", given)["rank:Ranked lines"]), [0, 3])
+
+
+def test_a_geopackage_in_another_project_finds_its_dem_or_says_so(form, tmp_path):
+    first, moved = tmp_path / "first", tmp_path / "moved"
+    first.mkdir()
+    with rasterio.open(DEM) as source, rasterio.open(first / "steep.tif", "w", **source.profile) as target:
+        target.write(source.read() * 2)
+    run("corrections", INPUT=LINES, DEM=first / "steep.tif", OUTPUT=first / "c.gpkg", **WEATHER)
+    assert_reproduced(form, Columns(first / "c.gpkg"), [2])
+    assert [one.name() for one in PROJECT.mapLayers().values()] == ["dem"]
+    form.fill({})
+    assert form.dem.currentText() == "dem"
+    first.rename(moved)
+    assert_reproduced(form, Columns(moved / "c.gpkg"), [2])
+    form.fill({})
+    (moved / "steep.tif").unlink()
+    remark = ask(form, pick(form, QgsVectorLayer(str(moved / "c.gpkg"), "old"), 2))[1]
+    assert remark.is_warning
+    assert re.fullmatch(
+        r"These are not the numbers of “old”\. The layer has corr_rec .* not found: .*steep\.tif", remark.text
+    )
+
+
+def test_a_line_that_was_edited_after_its_run_is_not_passed_off_as_the_same(form):
+    result = run("corrections", INPUT=layer([[A, B]], UTM, height_b=2.0), DEM=DEM, **WEATHER)
+    result.layer.dataProvider().changeAttributeValues({result.features[0].id(): {0: 9.0}})
+    remark = ask(form, pick(form, result.layer))[1]
+    assert remark.is_warning
+    assert "changed since" in remark.text
+
+
+@pytest.mark.parametrize("name", ["1.0/heights.gpkg", "1.1/planned.shp", "1.1/layers.gpkg|layername=corrections"])
+def test_a_released_layer_gives_its_c_and_says_what_it_cannot(form, tmp_path, name):
+    result = Columns(shutil.copytree(RELEASED, tmp_path / "copy") / name)
+    found, remark = ask(form, pick(form, result.layer, 1))
+    assert found["corr_rec"] == approx(result["corr_rec"][1], abs=1e-5)
+    if "verdict" in result.names:
+        assert found["verdict"] != result["verdict"][1]
+        assert remark.is_warning
+        assert "does not record" in remark.text
+
+
+def test_a_line_with_empty_cells_gets_nothing_of_the_line_before(form):
+    cells = {"height_b": [6.0, None], "cloud": [20.0, None], "ground": ["paved", None], "c_anom": [0.2, None]}
+    lines = layer([[A, B], [A, C]], UTM, time=["2025-01-02T03:04:00-07:00", None], mark_a=[381.0, None], **cells)
+    pick(form, lines, 1)
+    fresh = form.cells(), form.settings()
+    assert (fresh[0]["height_b"], fresh[0]["cloud"], fresh[1].time_zone) == (1.5, "90", "Asia/Tokyo")
+    pick(form, lines, 0)
+    form.heights["height_a"].setValue(3)
+    pick(form, lines, 1)
+    assert (form.cells(), form.settings()) == fresh
+
+
+def test_the_project_keeps_what_is_set_and_the_boxes_follow_it(form):
+    pick(form, layer([[A, B]], UTM, wind=1.0))
+    form.cloud.setCurrentIndex(form.cloud.findText("overcast"))
+    form.accuracy.setValue(25)
+    form.dem_sd.setValue(0.5)
+    form.when.zone.setEditText("Nowhere")
+    form.touched.emit()
+    kept = project_settings.read(PROJECT)
+    assert kept == {**OTHER, "DEM": form.dem.currentLayer(), "CLOUD": 100, "ACCURACY": 0.025, "DEM_SD": 0.5}
+    project_settings.write(PROJECT, {"WIND": 6.0, "GROUND": 2})
+    assert (form.wind.text(), form.ground.currentIndex(), form.cloud.currentText()) == ("1", 2, "overcast")
+
+
+def test_only_a_dem_is_chosen_unasked_and_a_station_map_is_refused(form, tmp_path):
+    (tmp_path / "released.tif").write_bytes(gzip.decompress((RELEASED / "1.1/map.tif.gz").read_bytes()))
+    given = {"STATIONS": layer([A], UTM, "Point"), "DEM": DEM, "MAX_DISTANCE": 500, "OUTPUT": str(tmp_path / "a.tif")}
+    processing.run("refraction:stationmap", given)
+    maps = [PROJECT.addMapLayer(QgsRasterLayer(str(tmp_path / f"{name}.tif"), name)) for name in ("a", "released")]
+    line = pick(form, layer([[A, (A[0] - 300, A[1])]], UTM))
+    assert form.dem.currentText() == "dem"
+    for one in maps:
+        form.dem.choose(one)
+        with pytest.raises(InputError, match="station map"):
+            ask(form, line)
+    assert project_settings.read(PROJECT)["DEM"].name() == "dem"
+    form.dem.choose(PROJECT.mapLayersByName("dem")[0])
+    PROJECT.removeMapLayer(form.dem.currentLayer())
+    with pytest.raises(InputError, match="There is no DEM"):
+        ask(form, line)
+
+
+def test_a_dem_that_is_not_taken_unasked_stays_chosen_and_is_kept_once_it_has_served(form):
+    odd = PROJECT.addMapLayer(QgsRasterLayer(DEM, "north slope"))
+    form.dem.choose(odd)
+    ask(form, pick(form, layer([[A, B]], UTM)))
+    assert (form.dem.currentLayer(), project_settings.read(PROJECT)["DEM"].name()) == (odd, "dem")
+    form.keep_dem()
+    assert project_settings.read(PROJECT)["DEM"] is odd
+
+
+def test_a_swap_takes_along_all_that_belongs_to_the_ends(form):
+    own = {
+        "from_id": "P",
+        "to_id": "Q",
+        "height_a": 1.4,
+        "height_b": 5.0,
+        "mark_a": 381.0,
+        "temp_a": 30.0,
+        "temp_b": 9.0,
+    }
+    back = {"from_id": "Q", "to_id": "P", "height_b": 1.4, "height_a": 5.0, "mark_b": 381.0, "temp_a": 9.0}
+    line = pick(form, run("corrections", INPUT=layer([[A, B]], UTM, **own), DEM=DEM, **WEATHER).layer)
+    form.swap()
+    found = answer(form.question(ends.swapped(line)), Monitor())
+    expected = run("corrections", INPUT=layer([[B, A]], UTM, **back), DEM=DEM, **WEATHER)
+    assert [found.results[name] for name in NUMBERS] == approx([expected[name][0] for name in NUMBERS])
+    assert (found.inputs["from_id"], found.inputs["to_id"]) == ("Q", "P")
+    form.swap()
+    assert not form.departures()
+
+
+def test_a_moved_end_leaves_its_mark_and_its_name_behind(form):
+    line = pick(form, layer([[A, B]], UTM, to_id="Q", mark_a=381.0, mark_b=470.0, height_b=4.0, c_anom=-0.3))
+    form.move_end(1, "")
+    found = answer(form.question(ends.moved(line, 1, QgsPointXY(*C))), Monitor())
+    expected = run("corrections", INPUT=layer([[A, C]], UTM, mark_a=381.0), DEM=DEM, HEIGHT_B=4, C=-0.3)
+    assert found.results["corr_rec"] == approx(expected["corr_rec"][0])
+    assert "to_id" not in found.inputs
+
+
+def test_copied_numbers_suit_a_spreadsheet(form):
+    line = pick(form, layer([[A, B]], UTM, from_id="=cmd|x", to_id="two\tcells\n", height_a=1.525, c_anom=-0.3))
+    found, usual = answer(form.question(line), Monitor()), QLocale()
+    QLocale.setDefault(QLocale("de_AT"))
+    try:
+        row = dict(zip(*(text.split("\t") for text in saving.table(found, "@dem").splitlines())))
+    finally:
+        QLocale.setDefault(usual)
+    assert [row[name] for name in ("from_id", "to_id", "height_a", "dem")] == ["'=cmd|x", "two cells", "1,525", "'@dem"]
+    assert float(row["corr_rec"].replace(",", ".")) == approx(found.results["corr_rec"])
+
+
+def test_the_words_suit_one_line(form):
+    for cells in ({"c_anom": 0.1}, {"mark_a": 500.0}):
+        for end in (B, (A[0] + 100, A[1])):
+            assert not re.search(
+                r"1 (of 1 )?line", shown(form, pick(form, layer([[A, end]], UTM, **cells))).text.toPlainText()
+            )
+    result = run("corrections", INPUT=LINES, DEM=DEM, **WEATHER)
+    row = int(np.nanargmin(np.abs(result["corr_rec"]) / result["rec_sd"]))
+    line = pick(form, result.layer, row)
+    form.accuracy.set_number(2 * result["rec_sd"][row] + abs(result["corr_rec"][row]) / 100)
+    assert "Apply" not in shown(form, line).text.toPlainText()
