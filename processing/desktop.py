@@ -35,9 +35,9 @@ def has_window() -> bool:
 
 
 def warn(title: str, texts: Sequence[str]) -> None:
-    """Bring a run's warnings to the screen, if there is one."""
+    """Put a run's warnings on the screen, if there is one, in place of the last run's. Call it with none too."""
     window = _window
-    if window is not None and texts:
+    if window is not None:
         window.warn(title, texts)
 
 

@@ -5,16 +5,17 @@ from __future__ import annotations
 from html import escape
 from typing import NamedTuple
 
-from qgis.core import Qgis
+from qgis.core import Qgis, QgsApplication, QgsProject
 from qgis.gui import QgsMessageBar, QgsMessageBarItem
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, Qt, QTime, pyqtSignal, pyqtSlot
+from qgis.PyQt.QtCore import QObject, QTime, QTimer, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QPushButton, QVBoxLayout
 
 from ...refraction_plugin.text import tr
 
 _LONGEST = 300
 """Characters of a warning that the bar shows."""
+_PROCESSING_TASKS = ("QgsProcessingAlgRunnerTask", "QgsProxyProgressTask")
 
 
 class _Run(NamedTuple):
@@ -23,7 +24,7 @@ class _Run(NamedTuple):
 
 
 class WarningBar(QObject):
-    """Keeps one message for all runs since the user closed the last, so that a batch does not bury the map."""
+    """One message for what the user started last: an algorithm, or all the runs of a model, a batch or a script."""
 
     ended = pyqtSignal(str, list)
     """Any thread emits this with a run's title and its warnings."""
@@ -34,23 +35,45 @@ class WarningBar(QObject):
         self._runs: list[_Run] = []
         self._item: QgsMessageBarItem | None = None
         self._list: QDialog | None = None
-        self.ended.connect(self._add, Qt.ConnectionType.QueuedConnection)
+        self._tasks: set[int] = set()
+        """Those that were active when the last run ended."""
+        self._busy = QTimer(self, singleShot=True)
+        """Active from the end of a run until QGIS is idle again."""
+        self.ended.connect(self._add)
+        QgsProject.instance().cleared.connect(self._forget)
 
     def close(self) -> None:
         """Take the message and the list off the screen."""
-        self._take_down()
-        self._close_list()
+        self._forget()
         sip.delete(self)
 
-    def _take_down(self) -> bool:
-        """Remove the message, and tell whether it was still there."""
+    @pyqtSlot()
+    def _forget(self) -> None:
+        self._runs = []
+        self._take_down()
+        self._close_list()
+
+    def _take_down(self) -> None:
         item, self._item = self._item, None
-        return item is not None and not sip.isdeleted(item) and item in self._bar.items() and self._bar.popWidget(item)
+        if item is not None and not sip.isdeleted(item) and item in self._bar.items():
+            self._bar.popWidget(item)
+
+    def _goes_on(self) -> bool:
+        """Tell whether the run that has ended belongs with the last. One task spans a model or a batch."""
+        manager, before, busy = QgsApplication.taskManager(), self._tasks, self._busy.isActive()
+        self._tasks = {
+            manager.taskId(one) for one in manager.activeTasks() if any(map(one.inherits, _PROCESSING_TASKS))
+        }
+        self._busy.start(0)
+        return busy or bool(before & self._tasks)
 
     @pyqtSlot(str, list)
     def _add(self, title: str, texts: list[str]) -> None:
-        if not self._take_down():
-            self._runs = []
+        if not self._goes_on():
+            self._forget()
+        if not texts:
+            return
+        self._take_down()
         self._runs.append(_Run(f"{title} ({QTime.currentTime().toString('HH:mm')})", texts))
         count = sum(len(run.texts) for run in self._runs)
         shown = texts[0] if len(texts[0]) <= _LONGEST else texts[0][:_LONGEST] + "…"

@@ -3,7 +3,13 @@
 import processing
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.tools.dataobjects import createContext
-from qgis.core import QgsApplication
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildDependency,
+    QgsProcessingModelChildParameterSource,
+)
 from qgis.gui import QgsAttributeForm, QgsProcessingToolboxTreeView
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QPushButton, QTableView, QTextEdit
 from qgis.utils import iface
@@ -17,12 +23,12 @@ BAR, REGISTRY = iface.messageBar(), QgsApplication.processingRegistry()
 
 
 def run_dialog(name, **parameters):
-    dialog = processing.createAlgorithmDialog(f"refraction:{name}", parameters)
+    dialog = processing.createAlgorithmDialog(f"refraction:{name}" if isinstance(name, str) else name, parameters)
     ended = []
     dialog.algorithmFinished.connect(lambda succeeded, _: ended.append(succeeded))
     dialog.show()
     pause(200)
-    shot(f"dialog_{name}", dialog)
+    shot(f"dialog_{dialog.algorithm().name()}", dialog)
     click(dialog.buttonBox().button(QDialogButtonBox.Ok))
     until(lambda: ended)
     pause()
@@ -49,7 +55,7 @@ def step_a_dialogs_warnings_reach_the_message_bar():
     run_dialog("corrections", INPUT=layer("lines"), DEM=layer("jacksboro"))
     assert "c is 0 on 12 of 12 lines" in BAR.currentItem().text()
     shot("corrections")
-    assert "12 lines: 11 ok, 1 blocked" in read_warnings()
+    assert "blocked" not in read_warnings()
 
 
 def step_the_table_starts_with_the_answer_rounded():
@@ -78,12 +84,52 @@ def step_editing_in_a_form_stores_no_rounded_value():
     PROJECT.removeMapLayer(result)
 
 
-def step_a_models_warnings_reach_the_message_bar():
-    run_dialog("plan", STATIONS=layer("stations"), DEM=layer("jacksboro"), MAX_DISTANCE=7000)
+def step_the_bar_speaks_of_the_last_run_only():
+    given = {"INPUT": layer("lines"), "DEM": layer("jacksboro")}
+    run_dialog("corrections", **given)
+    assert "c is 0" in BAR.currentItem().text()
+    run_dialog("corrections", **given, TIME="2025-01-14 17:00Z", GROUND=4)
+    assert "Over snow" in BAR.currentItem().text()
+    assert "c is 0" not in read_warnings()
+    run_dialog("corrections", **given)
+    run_dialog("corrections", **given, C=-0.3)
+    assert not BAR.items()
+    for result in PROJECT.mapLayersByName("Corrections"):
+        PROJECT.removeMapLayer(result)
+
+
+def step_a_models_warnings_outlast_its_later_steps():
+    given = {"STATIONS": layer("stations"), "DEM": layer("jacksboro"), "MAX_DISTANCE": 7000}
+    run_dialog("plan", **given)
     PROJECT.removeMapLayer(layer("lines"))
     shot("plan")
-    assert "blocked" in read_warnings()
+    assert not BAR.items()
     assert layer("Ranked lines").labelsEnabled()
+    model = QgsProcessingModelAlgorithm("Mine", "Mine")
+    model.setProvider(REGISTRY.providerById("model"))
+    for key, time in (
+        ("winter", {"TIME": "2025-01-14 17:00Z", "GROUND": 4}),
+        ("summer", {"TIME": "2025-06-14 17:00Z"}),
+    ):
+        child = QgsProcessingModelChildAlgorithm("refraction:weather")
+        child.setChildId(key)
+        child.setDependencies([QgsProcessingModelChildDependency(one) for one in model.childAlgorithms()])
+        for name, value in {"INPUT": layer("stations").id(), **time}.items():
+            child.addParameterSources(name, [QgsProcessingModelChildParameterSource.fromStaticValue(value)])
+        model.addChildAlgorithm(child)
+    run_dialog(model)
+    assert read_warnings().count("Over snow") == 1
+    processing.run(model, {})
+    assert read_warnings().count("Over snow") == 1
+    processing.run(model, {})
+    assert BAR.items()
+
+
+def step_the_bar_goes_with_its_project():
+    PROJECT.clear()
+    assert not BAR.items()
+    press("Example")
+    BAR.clearWidgets()
 
 
 def step_users_text_stays_text_in_the_message_bar():
@@ -119,7 +165,7 @@ def step_a_batch_goes_on_after_a_failing_row():
     assert [one.renderer().type() for one in PROJECT.mapLayers().values()] == ["RuleRenderer"] * 2
     dialog.close()
     pause()
-    assert read_warnings().count("12 lines: 11 ok, 1 blocked") == 2
+    assert read_warnings().count("c is 0 on 12") == 1
 
 
 def step_the_toolbox_lists_the_steps_in_the_order_of_work():
