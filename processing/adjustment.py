@@ -38,7 +38,9 @@ COUNTS = {
 
 def control() -> p.Parameter:
     """The control heights. QGIS fills a required box with the active layer, and leaves an optional one empty."""
-    return p.table("FIXED", tr("Control heights: id, height (without them the network is free)"), optional=True)
+    parameter = p.table("FIXED", tr("Control heights, else the network is free"), optional=True)
+    parameter.setHelp(tr("A table with the columns id and height."))
+    return parameter
 
 
 def estimate(default: int) -> p.Parameter:

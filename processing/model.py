@@ -10,13 +10,14 @@ from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessin
 from ..refraction_plugin.errors import InputError
 from ..refraction_plugin.provenance import Provenance
 from ..refraction_plugin.text import tr, translatable
-from . import desktop
+from . import desktop, project_settings
 from .algorithm import MODELS
 from .feedback import in_ready_model
 from .layers import provenance
 from .layers.destinations import of_sink, refuse_overwriting
 from .layers.files import Place
 from .layers.inputs import open_inputs, places_read, refuse_tile_lists, with_stand_ins
+from .parameters import offered
 from .styles import Graded, style_on_load
 
 FOLDER = Path(__file__).parent / "models"
@@ -36,6 +37,10 @@ class Model(QgsProcessingModelAlgorithm):
         self._record: Provenance | None = None
         self._written: dict[Place, Provenance | None] = {}
         self.fromFile(str(FOLDER / f"{key}.model3"))
+        # Not in the file, so that a user's copy of it knows nothing of the project.
+        for definition in self.parameterDefinitions():
+            if definition.name() in ("TIME", *project_settings.KINDS):
+                offered(definition)
 
     def name(self) -> str:
         return self._key

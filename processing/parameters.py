@@ -42,6 +42,22 @@ def optional(parameter: Parameter) -> Parameter:
     return parameter
 
 
+def offered(parameter: Parameter) -> Parameter:
+    """Let ``gui/dialogs.py`` put the project's value or a calendar into a parameter's box. No run sees this."""
+    metadata = parameter.metadata()
+    maker = {**metadata.get("widget_wrapper", {}), "class": f"{__package__}.gui.dialogs.BoxMaker"}
+    parameter.setMetadata({**metadata, "widget_wrapper": maker})
+    return parameter
+
+
+def plain(parameter: Parameter) -> Parameter:
+    """Undo :func:`offered`."""
+    metadata = parameter.metadata()
+    metadata.get("widget_wrapper", {}).pop("class", None)
+    parameter.setMetadata({key: value for key, value in metadata.items() if value != {}})
+    return parameter
+
+
 def number(name: str, title: str, column: str, default: float | None = None, decimals: int = 4) -> Parameter:
     """A constant with the unit, help and plausible range of ``column``. Without a default it is optional."""
     unit = COLUMNS[column].unit

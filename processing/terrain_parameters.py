@@ -14,6 +14,7 @@ from .parameters import (
     heights_above_marks,
     lines,
     number,
+    offered,
     optional,
     per_line,
     use_z,
@@ -23,7 +24,21 @@ from .parameters import (
 
 def dem() -> Parameter:
     """The DEM."""
-    return QgsProcessingParameterRasterLayer("DEM", tr("Elevation model (DEM)"))
+    return offered(QgsProcessingParameterRasterLayer("DEM", tr("Elevation model (DEM)")))
+
+
+def dem_details() -> list[Parameter]:
+    """How the DEM is read, and how good it is."""
+    return [
+        offered(QgsProcessingParameterBand("BAND", tr("DEM band"), 1, "DEM", optional=True)),
+        offered(number("Z_FACTOR", tr("DEM Z factor: 1 as the DEM says, 0.3048 for feet"), "z_factor", 1.0, 8)),
+        offered(number("DEM_SD", tr("Standard deviation of the DEM"), "dem_sd", Settings.dem_sd)),
+    ]
+
+
+def accuracy() -> Parameter:
+    """What the verdict is measured against."""
+    return offered(optional(number("ACCURACY", tr("Accuracy that you need"), "accuracy", Settings.accuracy)))
 
 
 def air(sensors: str = "12") -> list[Parameter]:
@@ -34,10 +49,10 @@ def air(sensors: str = "12") -> list[Parameter]:
     one_way.setHelp(tr("The verdict is otherwise on the reciprocal correction."))
     return [
         *weather_parameters.time(),
-        c,
-        optional(number("ACCURACY", tr("Accuracy that you need"), "accuracy", Settings.accuracy)),
+        *weather_parameters.conditions(),
+        accuracy(),
         *advanced(
-            *weather_parameters.conditions(),
+            c,
             optional(one_way),
             *weather_parameters.thermometers(sensors),
             weather_parameters.station(),
@@ -57,13 +72,7 @@ def doubts_and_reference() -> list[Parameter]:
 
 def terrain_details() -> list[Parameter]:
     """What every algorithm with a DEM has under Advanced."""
-    return advanced(
-        *weather(),
-        use_z(),
-        QgsProcessingParameterBand("BAND", tr("DEM band"), 1, "DEM", optional=True),
-        number("Z_FACTOR", tr("DEM Z factor: 1 as the DEM says, 0.3048 for feet"), "z_factor", 1.0, decimals=8),
-        number("DEM_SD", tr("Standard deviation of the DEM"), "dem_sd", Settings.dem_sd),
-    )
+    return advanced(*weather(), use_z(), *dem_details())
 
 
 def corrections_inputs() -> list[Parameter]:

@@ -6,13 +6,13 @@ from qgis.core import QgsProcessingParameterString
 
 from ..refraction_plugin.air.settings import WeatherSettings
 from ..refraction_plugin.text import tr
-from .parameters import Parameter, choice, encoding, number, optional, per_line, table
+from .parameters import Parameter, choice, encoding, number, offered, optional, per_line, table
 
 
 def _text(name: str, title: str, explanation: str) -> Parameter:
     parameter = QgsProcessingParameterString(name, title, optional=True)
     parameter.setHelp(explanation)
-    return parameter
+    return offered(parameter)
 
 
 def time() -> list[Parameter]:
@@ -41,9 +41,9 @@ def conditions() -> list[Parameter]:
     ground = optional(choice("GROUND", tr("Ground"), grounds()))
     ground.setHelp(tr("What lies under the lines. The column ground, by number or word, beats this."))
     return [
-        per_line("CLOUD", tr("Cloud: 0 clear, 100 overcast"), "cloud"),
-        per_line("WIND", tr("Wind at 10 m: 1 calm, 3 light, 8 strong"), "wind"),
-        ground,
+        offered(per_line("CLOUD", tr("Cloud: 0 clear, 100 overcast"), "cloud")),
+        offered(per_line("WIND", tr("Wind at 10 m: 1 calm, 3 light, 8 strong"), "wind")),
+        offered(ground),
     ]
 
 
@@ -63,7 +63,7 @@ def station() -> Parameter:
     """A weather station's records."""
     parameter = table("WEATHER_TABLE", tr("Weather table, joined by time"), optional=True)
     parameter.setHelp(tr("Records with a time and any of cloud, wind, temperature, pressure, temp_1 and temp_2."))
-    return parameter
+    return offered(parameter)
 
 
 def station_details() -> list[Parameter]:

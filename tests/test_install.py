@@ -111,7 +111,7 @@ plugin.unload()
 print([name for name in sys.modules if "processing.gui" in name])
 from {PLUGIN}.processing import desktop
 from {PLUGIN}.processing.gui.manual import Manual
-print(Manual(desktop.ROOT, desktop.ROOT.parent / "manual").first_page(), flush=True)
+print(Manual(desktop.ROOT, desktop.ROOT.parent / "manual").page(), flush=True)
 """
     name, imported, page = call(sys.executable, "-c", script, cwd=tmp_path).splitlines()
     assert (name, imported) == ("plan", "[]")

@@ -36,7 +36,7 @@ class Html(HTMLParser):
 
 @pytest.fixture(scope="module")
 def pages(tmp_path_factory):
-    folder = Manual(ROOT, tmp_path_factory.mktemp("manual")).first_page().parent
+    folder = Manual(ROOT, tmp_path_factory.mktemp("manual")).page().parent
     return {path.name: Html(path) for path in folder.iterdir()}
 
 
@@ -73,13 +73,13 @@ def test_the_manual_follows_its_sources(tmp_path):
     for name in ("README.md", "docs/a.md"):
         (tmp_path / name).write_text("# Old")
     manual = Manual(tmp_path, tmp_path / "cache")
-    page = manual.first_page().with_name("docs-a.html")
+    page = manual.page().with_name("docs-a.html")
     (tmp_path / "docs/a.md").write_text("# New")
     os.utime(tmp_path / "docs/a.md", (1, 1))
-    manual.first_page()
+    manual.page()
     assert Html(page).text == "New"
     shutil.rmtree(page.parent)
-    assert manual.first_page().exists()
+    assert manual.page().exists()
 
 
 def test_without_a_window_help_leads_to_the_source():

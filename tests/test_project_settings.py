@@ -6,10 +6,11 @@ from pathlib import Path
 import pytest
 from qgis.core import QgsProject, QgsProperty, QgsRasterLayer
 from qgis.PyQt.QtCore import QObject
-
 from sightline_refraction.processing import project_settings as kept
 
-DEM = Path(__file__).parent.parent / "examples" / "jacksboro.tif"
+from support.app import EXAMPLES
+
+DEM = EXAMPLES / "jacksboro.tif"
 AIR = {"TIME_ZONE": "Europe/Vienna", "CLOUD": 0.0, "WIND": 2.5, "GROUND": 2, "ACCURACY": 0.015}
 
 

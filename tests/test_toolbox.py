@@ -71,7 +71,7 @@ def test_the_toolbox_lists_everything_by_task():
 def test_dialogs_are_short_and_help_gives_units_and_signs(name):
     entry = algorithm(name)
     basic = [p for p in entry.parameterDefinitions() if not p.flags() & ADVANCED and not p.isDestination()]
-    assert len(basic) <= (9 if name == "stationmap" else 8)  # that of corrections, and a radius
+    assert len(basic) <= 11
     for parameter in entry.parameterDefinitions():
         if parameter.type() == "number":
             unit = COLUMNS[parameter.metadata()["column"]].unit

@@ -24,8 +24,8 @@ SIGNS = translatable(
 )
 AIR = translatable(
     "The terrain acts through c, the anomalous temperature gradient 1 m above the ground. Set the date and time, "
-    "or only the time zone if the lines have a column time, and c is predicted. Cloud, wind and ground under "
-    "Advanced make it surer. A c that you give wins. With neither, c is 0 and the standard deviations show the risk."
+    "or only the time zone if the lines have a column time, and c is predicted. Cloud, wind and ground make it "
+    "surer. A c that you give under Advanced wins. With neither, c is 0 and the standard deviations show the risk."
 )
 VERDICT = translatable(
     "The verdict compares the correction and twice its standard deviation with the accuracy that you need. "

@@ -16,7 +16,7 @@ from ...refraction_plugin.geo.frame import site_grid
 from ...refraction_plugin.jobs import adjust, corrections, instrument, sightlines, survey
 from ...refraction_plugin.network.settings import Estimate
 from ...refraction_plugin.tables.columns import COLUMNS
-from ...refraction_plugin.text import tr, translatable
+from ...refraction_plugin.text import option, tr, translatable
 from .. import adjustment, weather_parameters
 from .. import book_parameters as book
 from .. import parameters as p
@@ -66,7 +66,7 @@ class Survey(Algorithm):
         time, zone = weather_parameters.time()
         time.setHelp(tr("For the observations that have no time of their own."))
         zone.setHelp(tr("That of the instrument's clock. With it and a DEM, c is predicted from the times."))
-        file = book.file(tr("Raw file or field book, unless it is a layer under Advanced"), is_optional=True)
+        file = book.file(tr("Raw file or field book"), is_optional=True)
         file.setHelp(tr("A field book may be CSV or a workbook. One that is a layer goes under Advanced."))
         parameters = [
             file,
@@ -76,6 +76,7 @@ class Survey(Algorithm):
             adjustment.control(),
             weather_parameters.optional(terrain.dem()),
             zone,
+            *weather_parameters.conditions(),
             adjustment.zenith_sd(),
             *p.advanced(
                 p.table("OBSERVATIONS", tr("Observations, in place of the file"), optional=True),
@@ -83,7 +84,6 @@ class Survey(Algorithm):
                 book.length_unit(tr("Length unit of the tables and the control")),
                 book.file_format(),
                 time,
-                *weather_parameters.conditions(),
                 p.number("C", tr("Gradient c if you know it, else 0"), "c_anom", corrections.Settings.c),
                 *weather_parameters.thermometers(),
                 weather_parameters.station(),
@@ -118,7 +118,8 @@ class Survey(Algorithm):
         frame, declared = station_crs.frame(run, "POINTS", system), station_crs.declared(system)
         run.monitor.stage(0.05)
         if run.given("FILE") and run.given("OBSERVATIONS"):
-            raise InputError(tr("Give either the file or the table of observations, not both."))
+            text = tr("Give either {file} or {table}, not both.")
+            raise InputError(text.format(file=option("FILE"), table=option("OBSERVATIONS")))
         observations: Sheet | instrument.Tables | None = sheet("OBSERVATIONS")
         if run.given("FILE"):
             as_table = partial(read_sheet, run, "FILE", OBSERVATION_ROLES, choices)

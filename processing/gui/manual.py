@@ -31,10 +31,10 @@ class Manual:
         self._root, self._cache = root.resolve(), cache.absolute()
         self._made_from: dict[Path, int] = {}
 
-    def first_page(self) -> Path:
-        """Return the page to start on."""
+    def page(self, source: str = "README.md") -> Path:
+        """Return the page that is made from a file of the plugin: by default the one to start on."""
         self._update()
-        return self._cache / _FIRST
+        return self._cache / self._name(self._root / source)
 
     def section(self, name: str) -> Path:
         """Return a page that leads on to a section of the reference. Desktops drop the anchor of a file's address."""

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from html import escape
 from pathlib import Path
 from typing import Callable
 
-from qgis.core import Qgis, QgsApplication, QgsProject, QgsReferencedRectangle
+from qgis.core import Qgis, QgsApplication, QgsProject, QgsReferencedRectangle, QgsSettings
 from qgis.gui import QgisInterface
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
-from qgis.PyQt.QtWidgets import QAction, QFileDialog, QMenu
+from qgis.PyQt.QtWidgets import QAction, QDialog, QFileDialog, QMenu, QScrollArea
 
 from ...refraction_plugin.reports.html import tag
 from ...refraction_plugin.text import tr
@@ -21,6 +22,7 @@ from ..desktop import ROOT
 from . import samples
 from .dock import Dock
 from .manual import Manual
+from .settings_dialog import SettingsDialog
 from .warning_bar import WarningBar
 
 _NAME = "Sightline Refraction"
@@ -45,16 +47,24 @@ class Window:
             "Tool", "refraction.svg", tr("Check a sight line on the map"), self._start_tool
         )
         self._tool_action.setCheckable(True)
+        self._action("Corrections", "corrections.svg", tr("Correct sight lines…"), partial(self._open, "corrections"))
+        self._action("Map", "stationmap.svg", tr("Map around stations…"), partial(self._open, "stationmap"))
+        self._action("Survey", "heights.svg", tr("Adjust a survey…"), partial(self._open, "survey"))
+        self._action("Settings", "settings.svg", tr("Settings of this project…"), self._edit_settings)
+        self._menu.addSeparator()
+        self._toolbar.addSeparator()
         self._action("Example", "example.svg", tr("Load the example"), self._load_example)
+        self._action("Tutorial", "manual.svg", tr("Tutorial"), partial(self._open_manual, "docs/tutorial.md"), False)
         self._action("Template", "template.svg", tr("Save a field-book template…"), self._save_template)
         self._action("Manual", "manual.svg", tr("Manual"), self._open_manual)
 
-    def _action(self, key: str, icon: str, title: str, slot: Callable[[], None]) -> QAction:
+    def _action(self, key: str, icon: str, title: str, slot: Callable[[], None], button: bool = True) -> QAction:
         action = QAction(QIcon(str(ICONS / icon)), title, self._menu)
         action.setObjectName(f"SightlineRefraction{key}")
         action.triggered.connect(lambda: self._guarded(slot))
         self._menu.addAction(action)
-        self._toolbar.addAction(action)
+        if button:
+            self._toolbar.addAction(action)
         return action
 
     def _guarded(self, slot: Callable[[], None]) -> None:
@@ -92,10 +102,29 @@ class Window:
         self.dock.start()
         self._tool_action.setChecked(True)
 
+    def _open(self, name: str) -> None:
+        if QgsApplication.processingRegistry().providerById("model") is None:
+            text = tr("Switch on Processing under Plugins → Manage and Install Plugins.")
+            self._iface.messageBar().pushMessage(_NAME, escape(text), Qgis.MessageLevel.Warning, 15)
+            return
+        from qgis import processing
+
+        dialog = processing.createAlgorithmDialog(f"refraction:{name}")
+        dialog.show()
+        # By then the line about the project's settings has taken its room.
+        QTimer.singleShot(50, partial(_fit, dialog))
+
+    def _edit_settings(self) -> None:
+        dialog = SettingsDialog(QgsProject.instance(), self._iface.mainWindow())
+        dialog.exec()
+        dialog.deleteLater()
+
     def _load_example(self) -> None:
         folder = samples.copy_example(self._copies)
         lines = samples.load_example(folder, QgsProject.instance())
         self._iface.setActiveLayer(lines)
+        # The raw file is no layer. This is where the dialogs start to browse for a file.
+        QgsSettings().setValue("Processing/LastInputPath", str(folder))
         extent = lines.extent()
         extent.scale(1.25)
         canvas, place = self._iface.mapCanvas(), QgsReferencedRectangle(extent, lines.crs())
@@ -114,11 +143,22 @@ class Window:
             samples.write_template(Path(chosen[0]))
             self._tell_of(tr("Replace the two rows of {path} by your pointings."), Path(chosen[0]))
 
-    def _open_manual(self) -> None:
-        page = self._manual.first_page()
+    def _open_manual(self, source: str = "README.md") -> None:
+        page = self._manual.page(source)
         if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(page))):
             self._tell_of(tr("No browser could be started. The manual is {path}."), page)
 
     def _tell_of(self, text: str, path: Path) -> None:
         link = tag("a", path, href=path.absolute().as_uri())
         self._iface.messageBar().pushMessage(_NAME, escape(text).format(path=link), Qgis.MessageLevel.Info, 15)
+
+
+def _fit(dialog: QDialog) -> None:
+    """Make a dialog tall enough for its boxes, as far as the screen goes."""
+    area = None if sip.isdeleted(dialog) else dialog.mainWidget().findChild(QScrollArea)
+    if area is not None:
+        screen, line = dialog.screen().availableGeometry(), dialog.fontMetrics().height()
+        lacking = area.widget().sizeHint().height() - area.viewport().height()
+        height = min(dialog.height() + lacking, screen.height() - 4 * line)
+        if height > dialog.height():
+            dialog.setGeometry(dialog.geometry().x(), screen.center().y() - height // 2, dialog.width(), height)

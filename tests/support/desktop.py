@@ -1,6 +1,8 @@
 """Starting the real QGIS window, in a new profile, on a screen of its own."""
 
+import json
 import os
+import re
 import subprocess
 import threading
 import time
@@ -38,6 +40,19 @@ def launch(folder, modules, **variables):
     screen = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24"]
     command = [*screen, "qgis", "--nologo", "--noversioncheck", "--code", folder / "start.py"]
     return subprocess.run(command, env=environment, cwd=folder, timeout=600, check=False).returncode
+
+
+def steps(modules):
+    """The names of the steps in some modules of this folder, which only the window can import."""
+    sources = ((ROOT / f"tests/support/{module}.py").read_text() for module in modules)
+    return [step for source in sources for step in re.findall(r"^def step_(\w+)", source, re.MULTILINE)]
+
+
+def sitting(folder, modules, **variables):
+    """Play the steps, and return a function that tells how a step failed."""
+    status = launch(folder, [f"support.{name}" for name in modules], **variables)
+    raised = json.loads((folder / "steps.json").read_text())
+    return lambda step: raised.get(f"step_{step}", f"QGIS ended before this step, with status {status}")
 
 
 @contextmanager
