@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -29,10 +30,11 @@ def folder(tmp_path):
     return tmp_path
 
 
-def test_the_tutorial(folder):
-    commands = "".join(snippets("tutorial.md", "bash")).replace("scripts/", f"{ROOT}/scripts/")
-    subprocess.run(["bash", "-ec", commands], cwd=folder, check=True)
-    text, built = (ROOT / "docs/tutorial.md").read_text().replace("−", "-"), folder / "build"
+def test_the_tutorials_commands(tmp_path):
+    built = shutil.copytree(EXAMPLES, tmp_path / "examples")
+    commands = "".join(snippets("qgis-process.md", "bash")).replace("qgis_process", f"{ROOT}/scripts/qgis-process")
+    subprocess.run(["bash", "-ec", commands], cwd=built, check=True)
+    text = " ".join((ROOT / "docs/tutorial.md").read_text().replace("−", "-").split())
     lines = Columns(built / "corrections.gpkg")
     assert f"c = {lines['c_anom'][0]:.2f} K" in text
     for row in (0, 2, 5):
@@ -41,11 +43,11 @@ def test_the_tutorial(folder):
         assert " | ".join([*cells, lines["verdict"][row]]) in text
     stations = Columns(EXAMPLES / "stations.geojson")
     true = dict(zip(stations["id"], stations["true_height"]))
-    for found in (Columns(built / "heights.gpkg"), run("heights", INPUT=built / "lines.gpkg")):
+    for found in (Columns(built / "heights.gpkg"), run("heights", INPUT=built / "observed.gpkg")):
         errors = found["dh"] - [true[b] - true[a] for a, b in zip(found["from_id"], found["to_id"])]
         assert f"{1000 * rms(errors[np.isnan(found['dh_known'])]):.0f} mm" in text
     flat = run("survey", FILE=RAW, CRS="EPSG:32616", FIXED=CONTROL, ZENITH_SD=0.7, STATIONS="memory:")
-    for found in (Columns(built / "stations.gpkg"), Columns(flat.outputs["STATIONS"])):
+    for found in (Columns(built / "adjusted-stations.gpkg"), Columns(flat.outputs["STATIONS"])):
         errors = found["height"] - [true[name] for name in found["id"]]
         assert f" {1000 * rms(errors[found['height_sd'] > 0]):.0f} mm" in text
     periods = Columns(built / "periods.gpkg")
