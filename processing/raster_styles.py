@@ -73,8 +73,9 @@ def _by_correction(accuracy: float) -> list[Class]:
 
 
 def _by_station(names: Mapping[int, str]) -> list[Class]:
-    """Steps of the golden angle keep the hues of any number of stations apart."""
-    return [(number, QColor.fromHsv(round(137.5 * number) % 360, 160, 225).name(), names[number]) for number in names]
+    """Steps of the golden angle, in three shades, keep the colours of any number of stations apart."""
+    colours = (QColor.fromHsv(round(137.5 * at) % 360, 160, 245 - 50 * (at % 3)) for at in range(len(names)))
+    return [(number, colour.name(), name) for (number, name), colour in zip(names.items(), colours)]
 
 
 def _by_count() -> list[Class]:
@@ -126,7 +127,7 @@ def _views(drawn: StationMap, settings: Settings) -> dict[str, _View]:
     if drawn.has_c:
         views[tr("Size of the correction")] = _View(correction, _by_correction(settings.accuracy))
     if len(drawn.names) > 1:
-        views[tr("Which station serves best")] = _View("served_by", _by_station(drawn.names))
+        views[tr("Best station, even where hidden")] = _View("served_by", _by_station(drawn.names))
         views[tr("How many stations see it")] = _View("seen_by", _by_count())
     return views
 

@@ -62,7 +62,7 @@ def test_the_bands_agree_with_a_map_of_each_station(valley):
 
 
 def test_the_file_names_its_stations(walls, tmp_path):
-    found = Map(STATIONS=layer(PLACES, kind="Point", id=NAMES), DEM=walls, RADIUS=300)
+    found = Map(STATIONS=layer(PLACES, kind="Point", Name=NAMES), DEM=walls, RADIUS=300)
     ours = api.stationmap(
         map(Point, PLACES), walls, dems.LOCAL_PROJ, {"id": NAMES}, output=tmp_path / "a.tif", radius=300
     )
@@ -96,11 +96,11 @@ def legends(dem, stations, **parameters):
 
 def test_legends_name_the_stations_and_list_only_what_is_used(walls, level):
     found = legends(walls, layer(PLACES, kind="Point", id=NAMES), RADIUS=600, C=-0.4)
-    assert found["Which station serves best"] == {1: NAMES[0], 3: NAMES[2], 4: NAMES[3]}
+    assert found["Best station, even where hidden"] == {1: NAMES[0], 3: NAMES[2], 4: NAMES[3]}
     assert found["How many stations see it"][2] == "Seen from 2 stations"
     alone = legends(level, layer(PLACES[:1], kind="Point"), RADIUS=300)
     assert set(alone["How high to aim"].values()) == {"Visible"}
-    assert "Which station serves best" not in alone
+    assert "Best station, even where hidden" not in alone
 
 
 def test_the_map_opens_under_points_and_lines_but_over_the_dem(level):

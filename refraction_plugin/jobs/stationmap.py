@@ -21,7 +21,7 @@ from ..surveying.sights import Sights
 from ..sweep.canvas import Canvas, Window
 from ..sweep.circle import NEAR, Circle
 from ..sweep.station import Station
-from ..sweep.station_list import stations_of
+from ..sweep.station_list import NAMES, stations_of
 from ..tables.columns.planning import LINE_BANDS
 from ..tables.rows import Rows, Table, checked, header_key
 from ..tables.status import Status
@@ -150,8 +150,8 @@ def _with_marks(table: Table, settings: Settings, monitor: Monitor) -> Table:
 
 
 def job(station_height: str = "") -> TerrainJob[Settings, StationMap]:
-    """Return the job, which also reads the column that the user chose for the marks' heights."""
-    return replace(JOB, reads=(*JOB.reads, "height", header_key(station_height)))
+    """Return the job, which also reads the usual names of stations, and the column chosen for the marks' heights."""
+    return replace(JOB, reads=(*JOB.reads, *NAMES, "height", header_key(station_height)))
 
 
 JOB = _Job(joined("id", [name for name in READS if name != "mark_b"]), Settings, StationMap)

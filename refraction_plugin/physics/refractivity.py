@@ -23,12 +23,6 @@ def standard_group(wavelength: float) -> float:
     return 287.6155 + 4.88660 * inverse_square + 0.06800 * inverse_square**2
 
 
-def standard_phase(wavelength: float) -> float:
-    """Return the phase refractivity that belongs to :func:`standard_group`."""
-    inverse_square = (1000 / wavelength) ** 2
-    return 287.6155 + 1.62887 * inverse_square + 0.01360 * inverse_square**2
-
-
 def vapour_pressure(air: Air, humidity: Array) -> Array:
     """Return e for a relative humidity in per cent over water (ITU-R P.453)."""
     t = air.temperature - ZERO_CELSIUS

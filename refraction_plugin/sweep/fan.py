@@ -9,9 +9,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..physics.integrals import trapezoid_weights
-from ..tables.columns import COLUMNS
 from ..terrain.profile import FLOOR, fade, normal_sag
 from ..terrain.raising import lacking_at
+from ..terrain.sections import HIGHEST
 from ..terrain.tiles import Tiles
 from .station import Bearings, Station
 
@@ -20,7 +20,6 @@ PIECES = 16
 GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 """Two shares of a stretch, at which the mean of a smooth function is that over the whole."""
 
-HIGHEST = COLUMNS["height"].plausible[1]
 """Metres. Higher ground counts as a gap."""
 
 _NEAR_EDGES = (0, 0.25, 0.5, 1, 2, 3, 4, 6, 8, 12, 16)

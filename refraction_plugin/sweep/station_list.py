@@ -14,12 +14,13 @@ from ..refraction.corrections import AirSettings
 from ..tables.rows import Rows
 from ..tables.status import Status
 from ..terrain.dem import Dem
-from ..terrain.sections import Setups, far_from_dem, too_high, warn_of_far_marks
+from ..terrain.sections import HIGHEST, Setups, far_from_dem, too_high, warn_of_far_marks
 from ..text import counted, tr, translatable
-from .fan import HIGHEST
 from .plane import Plane
 from .station import Station
 
+NAMES = ("id", "name", "station")
+"""The columns that may name a station. The first that is filled does."""
 _MOST_LOGGED = 20
 
 
@@ -29,7 +30,7 @@ def stations_of(places: Lines, rows: Rows, dem: Dem, settings: AirSettings, radi
     gradient = settings.gradient(rows, Site(places.lon, places.lat, setups.marks[0], setups.readings))
     height_a, height_b = setups.above
     ground = _ground_under(places, rows, dem)
-    names = [name or str(row + 1) for row, name in enumerate(rows.texts("id"))]
+    names = [next(filter(None, cells), str(row)) for row, cells in enumerate(zip(*map(rows.texts, NAMES)), 1)]
     _report(rows, names)
     offset = first_known(setups.marks[0] - ground, 0.0)
     far = offset[rows.valid & (np.abs(offset) > far_from_dem(settings.dem_sd))]
@@ -58,8 +59,7 @@ def _ground_under(places: Lines, rows: Rows, dem: Dem) -> Array:
     """Return the DEM's height at each station, and flag those where it has none."""
     column, row = (part[:, 0] for part in dem.cells(places.ends[:, :1, 0], places.ends[:, :1, 1]))
     covered = dem.tiles.covers(column, row)
-    ground = np.full(rows.count, np.nan)
-    ground[covered] = dem.tiles.heights(column[covered], row[covered])
+    ground = dem.tiles.heights(column, row)
     outside = tr("it lies outside the DEM {name}: has each the right CRS?").format(name=dem.raster.name)
     rows.flag(rows.valid & ~covered, Status.NO_DEM, outside)
     rows.flag(rows.valid & covered & np.isnan(ground), Status.NO_DEM, tr("the DEM has no data there"))

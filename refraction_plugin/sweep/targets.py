@@ -16,11 +16,11 @@ from ..tables.status import Status
 from ..terrain import raising
 from ..terrain.profile import FLOOR, Ends, Profile, normal_sag
 from ..terrain.sampler import Samples, Track
-from ..terrain.sections import allowed_depth
+from ..terrain.sections import HIGHEST, allowed_depth
 from ..terrain.tiles import Tiles
 from ..terrain.weights import Weights
 from . import sums
-from .fan import HIGHEST, Fan
+from .fan import Fan
 from .station import Bearings, Station
 
 _OWN = np.array([2, 1.67, 1.33, 1, 0.72, 0.46, 0.24, 0.08, 0])

@@ -33,7 +33,7 @@ READS = ("height_a", "height_b", *stations.READS)
 FEWEST_CELLS = 5
 """The profile of a shorter line is little more than a guess."""
 _FINE_PARTS, _MOST_FINE_STEPS = 8, 200_000
-_HIGHEST = COLUMNS["height"].plausible[1]
+HIGHEST = COLUMNS["height"].plausible[1]
 
 _COLUMNS = ("ray_len", "ray_az", "ray_z_a", "ray_z_b", "clr_min", "clr_mean", "dem_off_a", "dem_off_b")
 
@@ -164,7 +164,7 @@ class Sections:
     def _profile(self, samples: Samples) -> Profile:
         """Read the ground and lay the ray over it. Lines without cover are flagged and dropped."""
         ground = self._dem.tiles.heights(*samples.track.at(samples.t))
-        if not ground.max() <= _HIGHEST:
+        if not ground.max() <= HIGHEST:
             usable = self._usable(samples, ground)
             samples, ground = samples[usable], ground[usable]
         ends = self._ends(samples, ground, self._ground_sd(samples))
@@ -191,10 +191,10 @@ class Sections:
 
     def _usable(self, samples: Samples, ground: Array) -> Array:
         top = ground.max(axis=1)
-        usable = top <= _HIGHEST
+        usable = top <= HIGHEST
         for line in np.flatnonzero(~usable):
             row, one = samples.index[line], samples[[line]]
-            if top[line] > _HIGHEST:
+            if top[line] > HIGHEST:
                 self.rows.flag([row], Status.BAD_VALUE, too_high(top[line]))
                 self._in_feet = True
                 continue

@@ -42,7 +42,8 @@ def phase_index_errors():
     rows = read_csv("published/nist_ciddor.csv")
     wavelength, t, p, humidity, n = np.array([list(map(float, row.values())) for row in rows]).T
     air = Air(t + 273.15, p / 100, 0.0)
-    ours = refractivity.light(refractivity.standard_phase(wavelength), air, refractivity.vapour_pressure(air, humidity))
+    phase = 287.6155 + 1.62887 * (1000 / wavelength) ** 2 + 0.01360 * (1000 / wavelength) ** 4  # the IAG's standard air
+    ours = refractivity.light(phase, air, refractivity.vapour_pressure(air, humidity))
     return ours - (n - 1) * 1e6
 
 
