@@ -59,7 +59,7 @@ def test_the_report_has_every_line_and_keeps_names_as_text(valley, tmp_path, c, 
     page = Page(tmp_path / "r.html")
     page.assert_inert()
     assert all(name in page.text for name in NASTY)
-    assert (page.tags.count("section"), page.tags.count("svg")) == (5, 3)
+    assert (page.tags.count("section"), page.tags.count("svg")) == (5, 4)
     assert sorted(set(found["line_no"])) == [1, 2, 4]
     terrain = run("corrections", INPUT=lines, DEM=valley, C=c, MODEL=model)["rec_per_c"][0] * (c or 1)
     assert f"in all {1000 * terrain + 0:.1f} mm".replace("-", "−") in page.text

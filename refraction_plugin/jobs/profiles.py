@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits
-from ..arrays import Array
+from ..arrays import Array, first_known
 from ..errors import InputError
 from ..geo import wkb
 from ..geo.lines import Lines
@@ -56,6 +56,9 @@ def run(lines: Lines, rows: Rows, dem: Dem, settings: Settings, with_days: bool 
 
     weights, columns = job.compute(keep)
     days = day_curves.curves(weights, rows, job.site, settings) if with_days and samples else {}
+    for profile, ground in job.sections.with_gaps() if with_days else ():
+        ((row, line),) = _by_line(profile, np.array([False])).items()
+        samples[row] = {**line, "ground": first_known(line["ground"], ground[0])}
     return Profiles(
         columns=columns,
         samples=dict(sorted(samples.items())),
