@@ -16,6 +16,8 @@ _SETTINGS = f"""[PythonPlugins]
 processing=true
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
+[fonts]
+downloadMissingFonts=false
 [app]
 news-feed\\items\\httpsfeedqgisorg\\disabled=true
 """

@@ -91,21 +91,22 @@ def step_1_corrections():
         cells = (f"{lines[name][row]:.{count}f}" for name, count in digits.items())
         assert " | ".join([f"{lines['from_id'][row]}–{lines['to_id'][row]}", *cells, lines["verdict"][row]]) in TEXT
     shot("tutorial_corrections")
-    assert not yellow()
+    assert not yellow(), yellow()
 
 
 def step_2_pick_gives_the_layers_numbers():
     lines = Columns(layer("Corrections"))
+    row = list(zip(lines["from_id"], lines["to_id"])).index(("S1", "S4"))
     dialogs.from_menu("Check a sight line on the map")
     iface.messageBar().clearWidgets()
     drawn()
     click(dock().pick_button)
     click_map(*S1_S4)
-    text = settled()
+    text = " ".join(settled().replace("−", "-").split())
     shot("tutorial_pick")
-    assert f"{1000 * lines['corr_rec'][5]:.1f} ± {1000 * lines['rec_sd'][5]:.1f} mm" in text.replace("−", "-")
-    assert dock().results.answer.results["verdict"] == lines["verdict"][5]
-    assert f"the layer's {1000 * lines['corr_rec'][5]:.0f} mm, says *As in “Corrections”*" in TEXT
+    assert f"{1000 * lines['corr_rec'][row]:.1f} ± {1000 * lines['rec_sd'][row]:.1f} mm" in text
+    assert dock().results.answer.results["verdict"] == lines["verdict"][row]
+    assert f"the layer's {1000 * lines['corr_rec'][row]:.0f} mm, says *As in “Corrections”*" in TEXT
     assert "As in “Corrections”" in dock().results.remark.text()
     take_a_pause()
     enter(dock().form.heights["height_b"], "6")
@@ -119,7 +120,7 @@ def step_2_profiles():
     assert "116" in Path(resultsList.getResults()[-1].filename).read_text()
     rays, lines = (Columns(layer(name))["corr_rec"] for name in ("Rays as 3D lines", "Corrections"))
     assert np.allclose(rays, lines, rtol=0, atol=1e-9, equal_nan=True)
-    assert not yellow()
+    assert not yellow(), yellow()
 
 
 def step_the_project_is_saved_and_reopened():
@@ -140,12 +141,12 @@ def step_3_survey():
     assert np.all(np.abs(periods["c_anom"] - ([-0.5] * 4 + [0.2] * 3)) < 2 * periods["c_sd"])
     assert "S7" in Path(resultsList.getResults()[-1].filename).read_text()
     shot("tutorial_survey")
-    assert not yellow()
+    assert not yellow(), yellow()
 
 
 def step_3_export():
     log = follow(3, "Export corrected observations")
-    assert "<height-differences>" in Path(re.findall(r"'(/\S+\.gkf)'", log)[-1]).read_text()
+    assert "<height-differences>" in Path(re.findall(r"/\S+\.gkf", log)[-1]).read_text()
 
 
 def step_4_field_book():
@@ -156,7 +157,7 @@ def step_4_field_book():
     found, true = Columns(layer("One-way heights")), true_heights()
     errors = found["dh"] - [true[b] - true[a] for a, b in zip(found["from_id"], found["to_id"])]
     assert f"off by {1000 * rms(errors[np.isnan(found['dh_known'])]):.0f} mm RMS" in TEXT
-    assert not yellow()
+    assert not yellow(), yellow()
     assert layer("One-way heights").crs().toWkt() == QgsCoordinateReferenceSystem("EPSG:32616").toWkt() != ""
 
 
@@ -166,7 +167,7 @@ def step_5_map():
     raster = gdal.Open(layer("Station map").source())
     bands = {(band := raster.GetRasterBand(at + 1)).GetDescription(): band for at in range(raster.RasterCount)}
     assert 0.05 < np.mean(bands["raise_b"].ReadAsArray() == 0) < 0.95
-    assert not yellow()
+    assert not yellow(), yellow()
 
 
 def step_5_plan():
@@ -177,4 +178,4 @@ def step_5_plan():
     assert list(ranked["rec_sd"]) == sorted(ranked["rec_sd"])
     assert ranked["c_source"][0] == "weather"
     shot("tutorial_plan")
-    assert not yellow()
+    assert not yellow(), yellow()
