@@ -52,6 +52,9 @@ def test_a_given_c_wins(valley):
     typed = run("corrections", INPUT=lines, DEM=valley, C=0.1, **SUNNY)
     assert typed["c_anom"].tolist() == [0.3, 0, 0.1]
     assert any("wins over the weather" in warning for warning in typed.log.warnings)
+    only_typed = run("corrections", INPUT=layer([LINE]), DEM=valley, C=0.1, **SUNNY).log
+    assert "wins over the weather" in only_typed
+    assert only_typed.warnings == []
     overridden = run("corrections", INPUT=lines, DEM=valley, C=QgsProperty.fromExpression("0.2"), **SUNNY)
     assert overridden["k_a"] == approx(found["k_a_norm"] + 0.2 * found["k_a_per_c"])
 

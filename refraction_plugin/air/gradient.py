@@ -62,7 +62,7 @@ def estimate(
         _fill(found, needed & rows.valid, Estimate(*typed, _TYPED))
     columns = {}
     if predict:
-        _tell_of_given(rows, int(np.isfinite(found.c).sum()))
+        _tell_of_given(rows, int(np.isfinite(found.c).sum()), given.any())
         earlier = Estimate(np.where(source == MEASURED, own, np.nan), own_sd, MEASURED)
         columns["sun_elev"] = _estimate_the_rest(rows, settings, site, found, earlier, mast, needed)
     sd = first_known(users_sd, found.sd)
@@ -79,12 +79,13 @@ def _fill(found: Estimate, where: Array, other: Estimate) -> None:
         np.copyto(values, np.asarray(others, values.dtype), where=gaps)
 
 
-def _tell_of_given(rows: Rows, count: int) -> None:
+def _tell_of_given(rows: Rows, count: int, from_column: bool) -> None:
+    """A column may win unnoticed. A typed c is meant to."""
     if count:
         text = tr(
             "A given c wins over the weather on {lines}. To predict it there, empty the column c_anom, and type no c."
         )
-        rows.monitor.warn(text.format(lines=lines_of(count, rows.count)))
+        (rows.monitor.warn if from_column else rows.monitor.info)(text.format(lines=lines_of(count, rows.count)))
 
 
 def _estimate_the_rest(
