@@ -3,13 +3,14 @@
 import gzip
 import re
 import shutil
+from xml.etree import ElementTree
 
 import numpy as np
 import processing
 import pytest
 import rasterio.warp
 from pytest import approx
-from qgis.core import QgsPointXY, QgsProject, QgsProperty, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsApplication, QgsPointXY, QgsProject, QgsProperty, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QLocale, QTime
 from sightline_refraction.processing import project_settings
@@ -177,6 +178,21 @@ def test_a_survey_has_its_terrain_and_tells_of_its_adjusted_k(form):
         assert f"computed with k = {result['k_used'][row]:.3f}".replace("-", "−") in remark.text
 
 
+def test_later_steps_keep_the_numbers_and_the_fieldbook_model_too(form):
+    book = run("sightlines", STATIONS=STATIONS, OBSERVATIONS=EXAMPLES / "fieldbook.csv", ANGLE_UNIT=3)
+    terrain = run("corrections", INPUT=book.layer, DEM=DEM, DEM_SD=1, **WEATHER)
+    for name, more in {
+        "lateral": {"DEM": DEM},
+        "adjust": {"FIXED": EXAMPLES / "control.csv"},
+    }.items():
+        assert_reproduced(form, run(name, INPUT=terrain.layer, **more), [1])
+    model = QgsApplication.processingRegistry().algorithmById("refraction:fieldbook")
+    (lines,) = (one.name() for one in model.destinationParameterDefinitions() if one.name().endswith("lines"))
+    given = {one.name(): "TEMPORARY_OUTPUT" for one in model.destinationParameterDefinitions()}
+    given |= {"STATIONS": STATIONS, "OBSERVATIONS": str(EXAMPLES / "fieldbook.csv"), "ANGLE_UNIT": 3, "DEM": DEM}
+    assert_reproduced(form, Columns(processing.run(model, given)[lines]), [1])
+
+
 def test_the_rays_of_profiles_and_the_ranked_plan(form):
     rays = run("profiles", INPUT=LINES, DEM=DEM, RAYS="memory:", HEIGHT_B=4, **WEATHER).outputs["RAYS"]
     assert_reproduced(form, Columns(rays), [2], ("corr_rec",))
@@ -249,6 +265,17 @@ def test_the_project_keeps_what_is_set_and_the_boxes_follow_it(form):
     assert (form.wind.text(), form.ground.currentIndex(), form.cloud.currentText()) == ("1", 2, "overcast")
 
 
+def test_the_projects_files_serve_without_being_loaded(form, tmp_path):
+    (tmp_path / "log.csv").write_text("time,cloud,wind\n2025-09-20 17:00,5,1\n")
+    files = {"DEM": str(shutil.copy(DEM, tmp_path / "own.tif")), "WEATHER_TABLE": str(tmp_path / "log.csv")}
+    project_settings.write(PROJECT, {**files, "Z_FACTOR": 0.5, "WEATHER_ZONE": "UTC", "GROUND": 1})
+    lines = layer([[A, B]], UTM, time="2025-09-20T13:00-04:00")
+    found = ask(form, pick(form, lines))[0]
+    expected = run("corrections", INPUT=lines, **project_settings.read(PROJECT))
+    assert (found["corr_rec"], found["c_source"]) == (approx(expected["corr_rec"][0]), "weather table")
+    assert form.dem.currentText() == "own.tif"
+
+
 def test_only_a_dem_is_chosen_unasked_and_a_station_map_is_refused(form, tmp_path):
     (tmp_path / "released.tif").write_bytes(gzip.decompress((RELEASED / "1.1/map.tif.gz").read_bytes()))
     given = {"STATIONS": layer([A], UTM, "Point"), "DEM": DEM, "MAX_DISTANCE": 500, "OUTPUT": str(tmp_path / "a.tif")}
@@ -316,6 +343,53 @@ def test_copied_numbers_suit_a_spreadsheet(form):
         QLocale.setDefault(usual)
     assert [row[name] for name in ("from_id", "to_id", "height_a", "dem")] == ["'=cmd|x", "two cells", "1,525", "'@dem"]
     assert float(row["corr_rec"].replace(",", ".")) == approx(found.results["corr_rec"])
+
+
+def test_one_nodata_cell_leaves_the_rest_of_the_profile(form, tmp_path):
+    with (
+        rasterio.open(DEM) as source,
+        rasterio.open(tmp_path / "hole.tif", "w", **{**source.profile, "nodata": -99}) as out,
+    ):
+        heights = source.read()
+        (x,), (y,) = rasterio.warp.transform(UTM, source.crs, *np.mean([A, B], axis=0)[:, None])
+        heights[(0, *source.index(x, y))] = -99
+        out.write(heights)
+    line = pick(form, layer([[A, B]], UTM))
+    form.dem.choose(PROJECT.addMapLayer(QgsRasterLayer(str(tmp_path / "hole.tif"), "hole")))
+    results = shown(form, line)
+    for zoom, pieces in (((0, 1), 2), ((0, 0.3), 1)):
+        results.profile.set_zoom(zoom)
+        drawing = results.profile.drawn_at(500, 200).inline()
+        assert (drawing.count('stroke="#8c6d46"'), "no DEM" in drawing, "nan" in drawing) == (pieces, pieces > 1, False)
+    results.set_cursor(0.5)
+    assert results.profile.reading.endswith("no DEM")
+
+
+def test_plots_stay_in_their_frames_and_keep_their_legends_at_any_size_and_zoom(form):
+    random = np.random.default_rng(17)
+    for end, legend in ((B, "at B"), (C, "at B"), ((800000, 4057345), "no DEM"), ((744000, 4052000), "in the way")):
+        results = shown(form, pick(form, layer([[A, end]], UTM)))
+        for plot, key in ((results.profile, legend), *([(results.day, "best hours")] if legend == "at B" else [])):
+            for _ in range(15):
+                width, height = random.integers((220, 95), (900, 500)).tolist()
+                first = random.uniform(-0.1, 1)
+                plot.set_zoom((first, first + random.uniform(0.07, 1) ** (2 if key == legend else 1)))
+                svg = plot.drawn_at(width, height).inline()
+                x, y = np.array(
+                    re.findall(r"([^ \",]+),([^ \"]+)", " ".join(re.findall('points="(.*?)"', svg))), float
+                ).T
+                assert 52 <= x.min() <= x.max() <= width - 10
+                assert 20 <= y.min() <= y.max() <= height - 20
+                plot.set_zoom()
+                assert key in plot.drawn_at(width, height).inline()
+
+
+def test_plots_that_cannot_be_saved_say_why(form, tmp_path):
+    figure = saving.figure(shown(form, pick(form, layer([[A, B]], UTM, from_id="<b>&"))), "dem")
+    with pytest.raises(InputError, match="cannot be written"):
+        saving.write(figure, tmp_path / "missing" / "a.png", "Sans")
+    saving.write(figure, tmp_path / "a.SVG", "Sans")
+    assert "<b>& → B" in "".join(ElementTree.parse(tmp_path / "a.SVG").getroot().itertext())
 
 
 def test_the_words_suit_one_line(form):

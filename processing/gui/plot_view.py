@@ -107,7 +107,7 @@ class PlotView(QWidget):
         )
         size = QFontMetricsF(self.font()).size(0, self.reading)
         width = size.width() + 8
-        left = x + 3 if x + width < self.width() - 10 else max(x - width - 3, 0)
+        left = max(min(x + 3, self.width() - width - 12), 0)
         box = QRectF(left, floor - size.height() - 1, width, size.height())
         painter.fillRect(box, QColor(255, 255, 255, 225))
         painter.setPen(QColor("#222"))

@@ -75,7 +75,7 @@ def _cause(origin: Origin, other: Sequence[str]) -> str:
     if "DEM" in origin.lost:
         return tr("Its DEM is not found: {source}").format(source=origin.lost["DEM"])
     if step is None:
-        return tr("It does not record how it was made: set the DEM and the boxes as in that run.")
+        return tr("It does not record how it was made: its DEM, accuracy, other settings or version differ.")
     if step.version != __version__:
         return tr("It was made by version {version}.").format(version=step.version)
     if step.algorithm == "survey":

@@ -4,7 +4,7 @@ import shutil
 
 import processing
 from pytest import approx
-from qgis.core import QgsApplication, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsApplication, QgsRasterLayer, QgsRuleBasedRenderer, QgsVectorLayer
 from qgis.PyQt.QtCore import QDate, QPoint, Qt, QTimer
 from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtSvg import QSvgRenderer
@@ -46,15 +46,14 @@ def remark():
 
 
 def go_back():
-    """Move along the remark's last line, and click its link."""
-    label = dock().results.remark
-    hovered = []
-    label.linkHovered.connect(hovered.append)
-    for x in range(10, label.width(), 20):
-        spot = QPoint(x, label.height() - 9)
-        move(label, spot)
-        if "back" in hovered:
-            return click(label, spot)
+    """Click all over the remark, from its last line up, until its link is hit."""
+    label, hits = dock().results.remark, []
+    label.linkActivated.connect(hits.append)
+    for y in range(label.height() - 9, 0, -12):
+        for x in range(10, label.width(), 30):
+            click(label, QPoint(x, y))
+            if hits:
+                return
     raise AssertionError(label.text())
 
 
@@ -86,6 +85,14 @@ def step_drawing_snaps_to_visible_points_in_a_new_project():
     draw(S1, S4)
     assert "A → B" in settled()
     PROJECT.layerTreeRoot().findLayer(layer("stations")).setItemVisibilityChecked(True)
+    usual = layer("stations").renderer().clone()
+    only_s4 = QgsRuleBasedRenderer(usual.symbol().clone())
+    only_s4.rootRule().children()[0].setFilterExpression("id = 'S4'")
+    layer("stations").setRenderer(only_s4)
+    drawn()
+    draw(S1, S4)
+    assert "A → S4" in settled()
+    layer("stations").setRenderer(usual)
     assert not PROJECT.snappingConfig().enabled()
 
 
@@ -238,6 +245,9 @@ def step_it_fits_under_a_title_bar_and_beside_the_toolbox_and_under_the_map():
     assert "higher clears the ground" in settled()
     shot("laptop_advanced")
     WINDOW.addDockWidget(Qt.BottomDockWidgetArea, dock())
+    shot("laptop_blocked")
+    assert dock().results.profile.width() == dock().results.width()
+    pick_s1_s4()
     shot("laptop_bottom")
     assert dock().results.day.x() > dock().results.profile.x()
     assert dock().height() <= 21 * dock().fontMetrics().lineSpacing()

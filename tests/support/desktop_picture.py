@@ -3,7 +3,7 @@
 import numpy as np
 import processing
 from qgis.core import QgsRectangle
-from qgis.PyQt.QtCore import QDate, QPoint, Qt, QTime
+from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
 from qgis.utils import iface
@@ -17,7 +17,6 @@ from .mouse import (
     click_map,
     dock,
     drawn,
-    enter,
     layer,
     move,
     press,
@@ -40,7 +39,7 @@ def step_the_map_and_the_dock():
     press("Tool")
     WINDOW.setCorner(Qt.BottomLeftCorner, Qt.BottomDockWidgetArea)
     PROJECT.layerTreeRoot().findLayer(layer("Corrections")).setExpanded(True)
-    WINDOW.resizeDocks([dock()], [335], Qt.Vertical)
+    WINDOW.resizeDocks([dock()], [350], Qt.Vertical)
     WINDOW.resizeDocks([WINDOW.findChild(QDockWidget, "Layers")], [350], Qt.Horizontal)
     iface.messageBar().clearWidgets()
     drawn()
@@ -50,20 +49,10 @@ def step_the_map_and_the_dock():
     CANVAS.refresh()
     drawn()
 
-    form = dock().form
-    form.when.date.setDate(QDate(2025, 6, 14))
-    form.when.time.setTime(QTime(9, 0))
-    form.ground.setCurrentIndex(WEATHER["GROUND"])
-    for box, text in (
-        (form.when.zone, WEATHER["TIME_ZONE"]),
-        (form.cloud, "25"),
-        (form.wind, "3"),
-        (form.accuracy, "30"),
-    ):
-        enter(box, text)
     click(dock().pick_button)
     click_map(750900, 4054887)
     assert "S2 → S3" in settled()
+    assert "As in" in dock().results.remark.text()
     profile = dock().results.profile
     move(profile, QPoint(round(profile.x_of(0.42)), 60))
     drawn()
