@@ -57,7 +57,9 @@ def test_the_check_for_qt_6_sees_what_it_should():
 @pytest.mark.parametrize("path", PLUGIN_FILES, ids=lambda path: path.name)
 def test_the_plugin_is_written_for_qt_6(path):
     assert qt5_only(path.read_text()) == []
-    assert not [name for name in imported(path) if name.startswith(("PyQt", "sip", "pyproj", "processing"))]
+    found = [name for name in imported(path) if name.startswith(("PyQt", "sip", "pyproj", "processing"))]
+    # That one is QGIS's own Processing, imported while it calls us.
+    assert found == (["processing.gui.wrappers"] if path.name == "dialogs.py" else [])
 
 
 def test_only_the_windows_package_imports_widgets():

@@ -11,7 +11,7 @@ from typing import Any
 
 from qgis.core import Qgis, QgsMapLayer, QgsProcessingContext, QgsProject
 from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper as Box
-from qgis.gui import QgsMessageBarItem, QgsProcessingAlgorithmDialogBase, QgsProcessingGui
+from qgis.gui import QgsMessageBarItem, QgsProcessingGui
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, QVariant, pyqtSlot
 from qgis.PyQt.QtWidgets import QComboBox, QGroupBox, QPushButton, QWidget
@@ -40,7 +40,7 @@ class BoxMaker:
 
         box = WidgetWrapperFactory.create_wrapper(plain(parameter), dialog, row, column)
         offered(parameter)
-        if not isinstance(dialog, QgsProcessingAlgorithmDialogBase):
+        if not hasattr(dialog, "algorithmFinished"):
             return box
         name = parameter.name()
         if project_settings.read(QgsProject.instance()).get(name) not in (None, parameter.defaultValue()):
@@ -83,7 +83,7 @@ def to_keep(box: Box) -> object:
 class Offer(QObject):
     """The boxes of a dialog or of a batch's row. Each follows the project until it is given another value."""
 
-    def __init__(self, dialog: QgsProcessingAlgorithmDialogBase, boxes: Sequence[Box]) -> None:
+    def __init__(self, dialog: QWidget, boxes: Sequence[Box]) -> None:
         named = {box.parameterDefinition().name(): box for box in boxes}
         self._boxes = {name: named[name] for name in project_settings.KINDS if name in named}
         first = next(iter(self._boxes.values()))

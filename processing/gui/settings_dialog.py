@@ -8,6 +8,7 @@ from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLabel, 
 
 from ...refraction_plugin.tables import zones
 from ...refraction_plugin.tables.columns import COLUMNS
+from ...refraction_plugin.terrain.raster import is_map_band
 from ...refraction_plugin.text import tr
 from .. import project_settings, terrain_parameters
 from ..parameters import column_of, optional
@@ -80,6 +81,9 @@ class SettingsDialog(QDialog):
             return ""
         if name in AIDS and zones.find(str(value)) is None:
             return tr("this zone is not known. Choose one from the list")
+        dem = self._project.mapLayer(str(value)) if name == "DEM" else None
+        if dem is not None and is_map_band(dem.bandName(1).rpartition(": ")[2]):
+            return tr("this is a station map, and holds no heights")
         if column and isinstance(value, float) and not COLUMNS[column].accepts(value):
             return COLUMNS[column].complaint(value, tr("it"))
         return ""

@@ -3,6 +3,7 @@
 import shutil
 
 import processing
+import qgis.utils
 from processing.gui.AlgorithmLocatorFilter import AlgorithmLocatorFilter
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
@@ -238,15 +239,22 @@ def step_the_menu_shows_changes_and_clears_them():
         editor = QgsApplication.activeModalWidget()
         shot("settings", editor)
         assert_offered({name: one.parameterValue() for name, one in editor.boxes.items()}, settings())
-        put(editor.boxes["TIME_ZONE"].wrappedWidget(), "Nowhere")
 
         def refusal():
             text = QgsApplication.activeModalWidget().text()
             QgsApplication.activeModalWidget().accept()
             return text
 
-        assert "not known" in meanwhile(editor.accept, refusal)
-        for name, text in {"TIME_ZONE": "UTC-5", "CLOUD": "0", "WEATHER_TABLE": "control"}.items():
+        for name, bad, cause, good in (
+            ("DEM", "a map", "station map", "copy"),
+            ("TIME_ZONE", "Nowhere", "not known", "UTC-5"),
+            ("CLOUD", "150", "outside 0 to 100", "0"),
+        ):
+            put(editor.boxes[name].wrappedWidget(), bad)
+            assert cause in meanwhile(editor.accept, refusal)
+            put(editor.boxes[name].wrappedWidget(), good)
+        assert editor.boxes["DEM_SD"].parameterValue() == 2
+        for name, text in {"DEM_SD": "0.5", "WEATHER_TABLE": "control"}.items():
             put(editor.boxes[name].wrappedWidget(), text)
         editor.accept()
 
@@ -298,3 +306,9 @@ def step_an_open_dialog_does_not_fall_on_a_station_map():
     PROJECT.addMapLayer(QgsRasterLayer(str(FOLDER / "copy.tif"), "copy"))
     pause()
     assert closing(dialog)["DEM"] == layer("copy").id()
+
+
+def step_without_processing_the_menu_says_what_to_do():
+    assert qgis.utils.unloadPlugin("processing")
+    assert from_menu("Adjust a survey…") is None
+    assert "Switch on Processing" in iface.messageBar().currentItem().text()

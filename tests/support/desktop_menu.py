@@ -72,6 +72,8 @@ def step_the_menu_opens_the_manual_and_help_its_section():
         shot("menu", menu)
         click(menu, menu.actionGeometry(menu.actions()[-1]).center())
         assert 'id="sightline-refraction"' in opened.pop().read_text()
+        next(action for action in menu.actions() if action.text() == "Tutorial").trigger()
+        assert 'id="tutorial"' in opened.pop().read_text()
         for name in ("corrections", "plan"):
             dialog = processing.createAlgorithmDialog(f"refraction:{name}")
             dialog.show()
