@@ -20,8 +20,8 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..refraction_plugin.errors import Cancelled, InputError
-from ..refraction_plugin.fieldbook.sheet import refuse_raw_file
 from ..refraction_plugin.jobs.job import Job
+from ..refraction_plugin.sheets.sheet import refuse_raw_file
 from ..refraction_plugin.tables import chain
 from ..refraction_plugin.tables.columns import COLUMNS
 from ..refraction_plugin.tables.status import Status

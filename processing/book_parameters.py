@@ -9,9 +9,9 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..refraction_plugin.fieldbook import angles, units
-from ..refraction_plugin.fieldbook.settings import Settings
 from ..refraction_plugin.instruments import FORMAT_TITLES
+from ..refraction_plugin.records.settings import Settings
+from ..refraction_plugin.sheets import angles, units
 from ..refraction_plugin.text import tr
 from . import parameters as p
 from .parameters import optional

@@ -18,7 +18,7 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..refraction_plugin.fieldbook.roles import Role
+from ..refraction_plugin.sheets.roles import Role
 from ..refraction_plugin.surveying.observed import AngleSettings
 from ..refraction_plugin.tables.columns import COLUMNS
 from ..refraction_plugin.terrain.sections import TerrainSettings

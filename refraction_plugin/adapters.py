@@ -11,12 +11,12 @@ from typing import Any, Union
 from pyproj.exceptions import ProjError
 
 from .errors import InputError
-from .fieldbook import roles, sheet
-from .fieldbook.roles import Role
-from .fieldbook.sheet import Sheet
 from .geo.pyproj_frame import frame, transform, vertical_unit
 from .monitor import Monitor
 from .provenance import Provenance
+from .sheets import roles, sheet
+from .sheets.roles import Role
+from .sheets.sheet import Sheet
 from .tables.rows import Table
 from .terrain import units
 from .terrain.dem import Dem

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...refraction_plugin.fieldbook.roles import CONTROL_ROLES
 from ...refraction_plugin.jobs import adjust
 from ...refraction_plugin.network.settings import Settings
+from ...refraction_plugin.sheets.roles import CONTROL_ROLES
 from ...refraction_plugin.text import tr, translatable
 from .. import adjustment
 from .. import book_parameters as book

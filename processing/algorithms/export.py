@@ -6,8 +6,8 @@ from typing import ClassVar
 
 from qgis.core import QgsProcessing, QgsProcessingParameterFileDestination, QgsProcessingUtils
 
-from ...refraction_plugin.fieldbook.roles import CONTROL_ROLES
 from ...refraction_plugin.jobs import export
+from ...refraction_plugin.sheets.roles import CONTROL_ROLES
 from ...refraction_plugin.text import tr, translatable
 from .. import adjustment
 from .. import book_parameters as book

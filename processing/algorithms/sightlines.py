@@ -6,8 +6,8 @@ from typing import ClassVar
 
 from qgis.core import QgsProcessingParameterCrs, QgsWkbTypes
 
-from ...refraction_plugin.fieldbook.roles import LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES
 from ...refraction_plugin.jobs import sightlines
+from ...refraction_plugin.sheets.roles import LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES
 from ...refraction_plugin.text import tr, translatable
 from .. import book_parameters as book
 from .. import parameters as p

@@ -8,13 +8,13 @@ from functools import partial
 
 from qgis.core import QgsProcessingParameterCrs, QgsWkbTypes
 
-from ...refraction_plugin.air import station
+from ...refraction_plugin.air import weather_table
 from ...refraction_plugin.errors import InputError
-from ...refraction_plugin.fieldbook.roles import CONTROL_ROLES, LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES, Role
-from ...refraction_plugin.fieldbook.sheet import Sheet
 from ...refraction_plugin.geo.frame import site_grid
 from ...refraction_plugin.jobs import adjust, corrections, instrument, sightlines, survey
 from ...refraction_plugin.network.settings import Estimate
+from ...refraction_plugin.sheets.roles import CONTROL_ROLES, LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES, Role
+from ...refraction_plugin.sheets.sheet import Sheet
 from ...refraction_plugin.tables.columns import COLUMNS
 from ...refraction_plugin.text import option, tr, translatable
 from .. import adjustment, weather_parameters
@@ -134,11 +134,13 @@ class Survey(Algorithm):
             crs=declared,
             open_dem=partial(open_dem, run, system) if run.given("DEM") else None,
         )
-        records = sheet("WEATHER_TABLE", station.ROLES)
+        records = sheet("WEATHER_TABLE", weather_table.ROLES)
         zones = run.value("WEATHER_ZONE") or "", run.value("TIME_ZONE") or ""
         settings = survey.Settings(
             book=run.settings(sightlines.Settings, fields=choices),
-            air=run.settings(corrections.Settings, station=records and station.read(records, run.monitor, {}, *zones)),
+            air=run.settings(
+                corrections.Settings, station=records and weather_table.read(records, run.monitor, {}, *zones)
+            ),
             adjustment=run.settings(adjust.Settings, fields=choices),
         )
         found = survey.run(inputs, settings, run.monitor, run.monitor.stage)

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from qgis.core import QgsProcessing
 
-from ...refraction_plugin.air.station import ROLES
+from ...refraction_plugin.air.weather_table import ROLES
 from ...refraction_plugin.jobs import weather
 from ...refraction_plugin.text import tr, translatable
 from .. import parameters as p

@@ -9,9 +9,9 @@ from pathlib import Path
 from qgis.core import QgsWkbTypes
 
 from ...refraction_plugin.errors import InputError
-from ...refraction_plugin.fieldbook import roles, sheet
-from ...refraction_plugin.fieldbook.roles import Role
-from ...refraction_plugin.fieldbook.sheet import Sheet
+from ...refraction_plugin.sheets import roles, sheet
+from ...refraction_plugin.sheets.roles import Role
+from ...refraction_plugin.sheets.sheet import Sheet
 from ...refraction_plugin.text import listed, tr
 from ..run import Run
 from . import files, workbook

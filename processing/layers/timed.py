@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, TypeVar
 
-from ...refraction_plugin.air import station
+from ...refraction_plugin.air import weather_table
 from ...refraction_plugin.air.settings import OVERRIDABLE, WeatherSettings
 from ...refraction_plugin.errors import InputError
 from ...refraction_plugin.jobs.job import Job
@@ -63,10 +63,12 @@ def _may_need_order(cells: Any) -> bool:
     return not any(cells) or any(isinstance(cell, str) and _YEAR_LAST.match(cell) for cell in cells)
 
 
-def _station(run: Run) -> station.Station | None:
+def _station(run: Run) -> weather_table.Station | None:
     if not run.given("WEATHER_TABLE"):
         return None
-    offered = [role for role in station.ROLES if run.algorithm.parameterDefinition(role.setting.upper())]
+    offered = [role for role in weather_table.ROLES if run.algorithm.parameterDefinition(role.setting.upper())]
     choices = field_choices(run, offered)
-    sheet = read_sheet(run, "WEATHER_TABLE", station.ROLES, choices)
-    return station.read(sheet, run.monitor, choices, run.value("WEATHER_ZONE") or "", run.value("TIME_ZONE") or "")
+    sheet = read_sheet(run, "WEATHER_TABLE", weather_table.ROLES, choices)
+    return weather_table.read(
+        sheet, run.monitor, choices, run.value("WEATHER_ZONE") or "", run.value("TIME_ZONE") or ""
+    )

@@ -12,8 +12,8 @@ from typing import Any, Callable
 from osgeo import gdal, ogr
 
 from ...refraction_plugin.errors import InputError
-from ...refraction_plugin.fieldbook import angles, header
-from ...refraction_plugin.fieldbook.header import Required
+from ...refraction_plugin.sheets import angles, header
+from ...refraction_plugin.sheets.header import Required
 from ...refraction_plugin.tables import cells
 from ...refraction_plugin.text import listed, tr
 from .gdal_calls import opened

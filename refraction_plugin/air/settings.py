@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..surveying.stations import StationSettings
 from ..tables.cells import text_of
 from .prediction import Ground
-from .station import Station
+from .weather_table import Station
 
 OVERRIDABLE = ("cloud", "wind", "sensor_1", "sensor_2", "temp_1", "temp_2")
 

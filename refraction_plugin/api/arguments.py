@@ -25,11 +25,11 @@ from .. import instruments
 from ..air import conditions
 from ..air.prediction import Ground
 from ..errors import InputError
-from ..fieldbook.angles import AngleUnit
-from ..fieldbook.units import LengthUnit
 from ..jobs import basis, controlshift, distances, export
 from ..network.settings import Estimate
 from ..physics.coefficients import Model
+from ..sheets.angles import AngleUnit
+from ..sheets.units import LengthUnit
 from ..tables import cells, zones
 from ..tables.columns import COLUMNS
 from ..terrain.raster import several_files

@@ -16,13 +16,13 @@ from pyproj import CRS
 from .. import adapters
 from ..adapters import Geometries, Path, Source, about
 from ..errors import InputError
-from ..fieldbook.roles import Role
-from ..fieldbook.sheet import Sheet
 from ..geo.frame import UNPLACED_CRS
 from ..geo.pyproj_frame import frame
 from ..jobs.job import Job, Settings
 from ..monitor import Monitor
 from ..provenance import OVERRIDE, Provenance, Value, public_source
+from ..sheets.roles import Role
+from ..sheets.sheet import Sheet
 from ..surveying.sights import Sights
 from ..tables import cells, chain
 from ..tables.rows import Results, Table, header_key

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from .. import instruments
 from ..adapters import Path, about
-from ..fieldbook.roles import CONTROL_ROLES
 from ..geo.pyproj_frame import frame
 from ..jobs import export as _export
 from ..jobs import instrument as _instrument
 from ..provenance import Provenance
+from ..sheets.roles import CONTROL_ROLES
 from ..tables.rows import Table
 from .calls import Call, Layer, Lines, choices_from, public, settings_from
 from .destinations import refuse_overwriting

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ..adapters import Path, about
-from ..fieldbook.roles import LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES
 from ..geo.pyproj_frame import frame
 from ..jobs import sightlines as _sightlines
+from ..sheets.roles import LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES
 from ..tables.rows import Table
 from .calls import Call, choices_from, public, settings_from
 from .result import Result

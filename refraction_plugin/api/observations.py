@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..adapters import Path
-from ..fieldbook.roles import CONTROL_ROLES
 from ..jobs import adjust as _adjust
 from ..jobs import basis as _basis
 from ..jobs import controlshift as _controlshift
 from ..jobs import distances as _distances
 from ..jobs import heights as _heights
 from ..jobs.job import Settings, SurveyJob
+from ..sheets.roles import CONTROL_ROLES
 from ..tables.rows import Results, Table
 from .calls import Call, Layer, Lines, choices_from, public, settings_from
 from .result import Logged, Result

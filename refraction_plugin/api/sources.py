@@ -10,9 +10,9 @@ from typing import Any
 from .. import adapters
 from ..adapters import Source
 from ..errors import InputError
-from ..fieldbook import sheet
-from ..fieldbook.header import Wanted
 from ..monitor import Monitor
+from ..sheets import sheet
+from ..sheets.header import Wanted
 from ..tables import cells
 from ..tables.columns import COLUMNS
 from ..tables.rows import header_key

@@ -10,9 +10,7 @@ from typing import Callable
 from .. import adapters, instruments
 from ..adapters import Path, about
 from ..errors import InputError
-from ..fieldbook.positions import Declared
-from ..fieldbook.roles import CONTROL_ROLES, LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES
-from ..fieldbook.sheet import Sheet
+from ..fieldbook.station_list import Declared
 from ..geo.frame import site_grid
 from ..geo.pyproj_frame import frame
 from ..jobs import adjust as _adjust
@@ -21,6 +19,8 @@ from ..jobs import instrument as _instrument
 from ..jobs import sightlines as _sightlines
 from ..jobs import survey as _survey
 from ..network.settings import Estimate
+from ..sheets.roles import CONTROL_ROLES, LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES
+from ..sheets.sheet import Sheet
 from ..tables.rows import Table
 from .calls import Call, Layer, public, settings_from
 from .observations import Adjustment, adjustment

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import adapters
 from ..adapters import Path
-from ..air import station
+from ..air import weather_table as station
 from ..air.settings import WeatherSettings
 from ..jobs import corrections as _corrections
 from ..jobs import lateral as _lateral

@@ -17,7 +17,7 @@ from ..api.result import Result
 from ..api.surveys import survey, surveyed
 from ..api.terrain import corrected, corrections
 from ..errors import InputError
-from ..fieldbook.positions import site_grid_wkt
+from ..fieldbook.station_list import site_grid_wkt
 from ..text import counted, naming_options, tr, translatable
 from . import options, outputs
 from .interrupts import Interrupts

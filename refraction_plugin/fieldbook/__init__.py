@@ -1,1 +1,1 @@
-"""Field books: tables of stations and observations as people keep them."""
+"""The layouts of field books, level books and lists of stations and control, to records."""

@@ -10,17 +10,17 @@ import numpy as np
 from ..arrays import Array, first_known, unknown
 from ..errors import InputError
 from ..monitor import Monitor
+from ..sheets import matching, vocabulary
+from ..sheets.quantities import Taken
+from ..sheets.roles import CONTROL_ROLES
+from ..sheets.sheet import Sheet
+from ..sheets.units import LengthUnit
 from ..surveying.sights import Sights
 from ..surveying.stations import ROUGH_WITHIN
 from ..tables import cells
 from ..tables.names import NameIndex
 from ..tables.rows import Rows
 from ..text import listed, tr
-from . import matching, vocabulary
-from .roles import CONTROL_ROLES
-from .sheet import Sheet
-from .taken import Taken
-from .units import LengthUnit
 
 _LIKE_MILLIMETRES = 0.5
 """A deviation without a unit that is this large or more is hardly in metres or feet."""

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
+from ..sheets import headings, units, vocabulary
+from ..sheets.sheet import Sheet
 from ..tables import cells
-from . import headings, units, vocabulary
-from .sheet import Sheet
 
 _TARGET_BESIDE_I = ("v", "l", "t", "z", "m")
 """German, Russian and Spanish books put one of these beside i, the instrument's height."""

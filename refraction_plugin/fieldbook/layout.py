@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..monitor import Monitor
+from ..sheets import vocabulary
+from ..sheets.quantities import Given, Taken
 from ..tables.cells import is_empty, loose, text_of
 from ..text import listed, tr
-from . import vocabulary
-from .taken import Given, Taken
 
 _DITTOS = frozenset(vocabulary.DITTOS.split())
 _QUOTES = str.maketrans("“”″", '"""')

@@ -11,13 +11,13 @@ import numpy as np
 
 from ..errors import InputError
 from ..monitor import Monitor
+from ..records.settings import Settings
+from ..sheets import headings, matching, vocabulary
+from ..sheets.quantities import Given, Taken
+from ..sheets.roles import Role
+from ..sheets.sheet import Sheet
 from ..tables import cells
 from ..text import tr
-from . import headings, matching, vocabulary
-from .roles import Role
-from .settings import Settings
-from .sheet import Sheet
-from .taken import Given, Taken
 
 STAFF_ROLES = (
     Role("", "backsight", phrases=vocabulary.BACKSIGHT, unit="m"),

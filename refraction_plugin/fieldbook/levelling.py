@@ -8,18 +8,19 @@ import numpy as np
 
 from ..arrays import grouped, unknown
 from ..monitor import Monitor
+from ..records.pointings import Book
+from ..records.settings import Settings
+from ..records.stations import Stations
+from ..sheets import headings, matching, units
+from ..sheets.quantities import Given, Taken
+from ..sheets.roles import LEVELLING_ROLES, Role
+from ..sheets.sheet import Sheet
 from ..tables import cells
 from ..tables.status import Status
 from ..text import tr
-from . import headings, layout, level_book, matching, units
-from .book import Book
+from . import layout, level_book
 from .control import warn_of_millimetres
 from .level_book import STAFF_ROLES
-from .roles import LEVELLING_ROLES, Role
-from .settings import Settings
-from .sheet import Sheet
-from .stations import Stations
-from .taken import Given, Taken
 
 _FALL_ROLE = Role("", "fall", unit="m")
 _DH_ROLE = next(role for role in LEVELLING_ROLES if role.column == "dh_known")

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Array, first_known
 from ..geo.frame import MEAN_RADIUS
+from ..records.pointings import Book
+from ..records.stations import Stations
 from ..surveying.stations import LENGTH_SLACK
-from .book import Book
-from .stations import Stations
 
 
 def level(book: Book) -> Array:

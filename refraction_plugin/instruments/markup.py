@@ -9,7 +9,7 @@ from xml.parsers import expat
 from .. import limits
 from ..errors import InputError
 from ..text import tr
-from .book import Book
+from .recorder import Book
 
 COMMENT = "!--"
 """The tag under which comments are given."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..geo.frame import MEAN_RADIUS
 from ..text import tr
-from .book import Book, Setup, Shot
+from .recorder import Book, Setup, Shot
 
 _PLAN, _HEIGHT = 0.25, 0.02
 """Metres by which two pointings must contradict their targets' coordinates."""

@@ -10,10 +10,10 @@ from ..errors import InputError
 from ..monitor import Monitor
 from ..tables.cells import shown
 from ..text import tr
-from . import gama, gsi, jobxml, landxml, m5, nikon, rw5, sdr, starnet
-from .book import Book
 from .finishing import finish
+from .formats import gama, gsi, jobxml, landxml, m5, nikon, rw5, sdr, starnet
 from .record import FORMAT_TITLES, Format, RawFile
+from .recorder import Book
 from .source import Source
 
 _READERS = {

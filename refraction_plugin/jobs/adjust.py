@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..fieldbook import control
-from ..fieldbook.sheet import Sheet
 from ..network import periods
 from ..network.settings import Settings
+from ..sheets.sheet import Sheet
 from ..surveying import observed
 from ..surveying.sights import Sights
 from ..tables import chain

@@ -14,11 +14,11 @@ from ..errors import InputError
 from ..exports import Export, Station
 from ..exports.differences import k_of, of_angles, of_levelling
 from ..fieldbook import control
-from ..fieldbook.sheet import Sheet
 from ..monitor import Monitor
 from ..network import periods
 from ..network import settings as network
 from ..quiet import Quiet
+from ..sheets.sheet import Sheet
 from ..surveying import observed as angles
 from ..surveying.observed import ELLIPSOIDAL, Observed
 from ..surveying.sights import Sights

@@ -8,13 +8,13 @@ import numpy as np
 
 from ..arrays import Array, first_known
 from ..errors import InputError
-from ..fieldbook import claims
-from ..fieldbook.units import LengthUnit
 from ..geo import lines as geodesics
 from ..geo import wkb
 from ..geo.frame import Frame
 from ..instruments import Format, columns, read
 from ..monitor import Monitor
+from ..reduction import placeholders
+from ..sheets.units import LengthUnit
 from ..tables import chain
 from ..tables.rows import Results
 from ..text import tr
@@ -81,5 +81,5 @@ def _confirmed_ends(observations: Results, names: Array, xy: Array, frame: Frame
     ends = np.vstack([xy, [np.nan, np.nan]])[pairs]
     level = observations["slope_dist"] * np.sin(np.radians(observations["zenith"]))
     measured = first_known(level, observations["hor_dist"])
-    ends[~(np.abs(geodesics.between(ends, frame).length - measured) <= claims.allowed_misfit(measured))] = np.nan
+    ends[~(np.abs(geodesics.between(ends, frame).length - measured) <= placeholders.allowed_misfit(measured))] = np.nan
     return ends

@@ -7,28 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
-from ..fieldbook import (
-    averaging,
-    checks,
-    faces,
-    geometry,
-    levelling,
-    placed,
-    planning,
-    pointings,
-    recorded,
-    reused,
-    station_units,
-)
-from ..fieldbook.book import Book
-from ..fieldbook.claims import Claims
-from ..fieldbook.positions import Declared
-from ..fieldbook.settings import Settings
-from ..fieldbook.sheet import Sheet
-from ..fieldbook.stations import Stations
+from ..fieldbook import angle_book, levelling
+from ..fieldbook.station_list import Declared
 from ..geo import wkb
 from ..geo.frame import Frame
+from ..instruments import instrument_table, point_numbers
 from ..monitor import Monitor
+from ..records.pointings import Book
+from ..records.settings import Settings
+from ..records.stations import Stations
+from ..reduction import checks, faces, means, planning, positions, sight_lines, station_units
+from ..reduction.placeholders import Claims
+from ..sheets.sheet import Sheet
 from ..tables import chain
 from ..tables.columns import INPUT_NAMES
 from ..tables.rows import Results, Rows, checked
@@ -60,48 +50,48 @@ def run(
         if levelled is not None:
             book = levelling.added(book, _levelled(levelled, stations, settings))
         if settings.average:
-            book = averaging.averaged(book)
+            book = means.averaged(book)
     elif levelled is not None:
         book = _levelled(levelled, stations, settings)
     else:
         book = _planned(stations, settings)
-    geometry.report_names(book, stations)
-    geometry.report_grid(book, stations)
-    return wkb.segments(geometry.ends(book, stations)), _results(book, stations)
+    sight_lines.report_names(book, stations)
+    sight_lines.report_grid(book, stations)
+    return wkb.segments(sight_lines.ends(book, stations)), _results(book, stations)
 
 
 def _observed(sheet: Sheet, stations: Stations, settings: Settings) -> Book:
-    sheet, ambiguous = reused.told_apart(sheet, stations.monitor) if sheet.recorded else (sheet, set())
+    sheet, ambiguous = point_numbers.told_apart(sheet, stations.monitor) if sheet.recorded else (sheet, set())
     claims = Claims.withheld_from(stations, ambiguous) if stations.origins else None
     if sheet.recorded:
-        book, circle = recorded.read(sheet, stations, settings), None
+        book, circle = instrument_table.read(sheet, stations, settings), None
     else:
-        book, circle = pointings.read(sheet, stations, settings, stations.monitor)
+        book, circle = angle_book.read(sheet, stations, settings, stations.monitor)
     station_units.settle(book, stations)
-    geometry.describe(book, stations)
+    sight_lines.describe(book, stations)
     checks.check(book, stations, circle, checked("tolerance", settings.tolerance))
     faces.reconcile(book)
-    placed.complete(book, stations, claims, settings)
-    geometry.describe(book, stations)
+    positions.complete(book, stations, claims, settings)
+    sight_lines.describe(book, stations)
     return _concluded(book, sheet, stations)
 
 
 def _levelled(sheet: Sheet, stations: Stations, settings: Settings) -> Book:
     if sheet.recorded:
-        book = recorded.read(sheet, stations, replace(settings, fields={}))
+        book = instrument_table.read(sheet, stations, replace(settings, fields={}))
     else:
         book = levelling.read(sheet, stations, settings, stations.monitor)
     station_units.settle(book, stations)
-    geometry.describe(book, stations)
+    sight_lines.describe(book, stations)
     return _concluded(book, sheet, stations)
 
 
 def _concluded(book: Book, sheet: Sheet, stations: Stations) -> Book:
     if sheet.recorded:
-        book = recorded.without_plan_rows(book)
-    geometry.note_missing_lines(book, stations)
+        book = instrument_table.without_plan_rows(book)
+    sight_lines.note_missing_lines(book, stations)
     if sheet.recorded:
-        recorded.log_faults(book, sheet.name)
+        instrument_table.log_faults(book, sheet.name)
     else:
         book.log_faults(sheet.name)
     return book

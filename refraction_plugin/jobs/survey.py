@@ -13,13 +13,13 @@ import numpy as np
 from .. import instruments
 from ..air import prior
 from ..errors import InputError
-from ..fieldbook import sheet
-from ..fieldbook.roles import Role
-from ..fieldbook.sheet import Sheet
-from ..fieldbook.units import LengthUnit
 from ..geo.frame import Frame
 from ..monitor import Monitor
 from ..network.settings import Estimate
+from ..sheets import sheet
+from ..sheets.roles import Role
+from ..sheets.sheet import Sheet
+from ..sheets.units import LengthUnit
 from ..surveying.sights import Sights
 from ..tables import cells, chain
 from ..tables.rows import Results, header_key

@@ -9,9 +9,9 @@ import numpy as np
 from .. import limits
 from ..arrays import Array
 from ..errors import InputError
-from ..fieldbook.units import LengthUnit
 from ..geo import wkb
 from ..monitor import Monitor
+from ..sheets.units import LengthUnit
 from ..surveying.observed import ELLIPSOIDAL, Observed, require_angles
 from ..surveying.sights import Sights
 from ..tables import chain

@@ -1,0 +1,153 @@
+"""Where the listed stations are, and whether their CRS can be the right one."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, unknown
+from ..errors import InputError
+from ..geo import wkb
+from ..geo.frame import Frame
+from ..sheets import angles, headings, units, vocabulary
+from ..sheets.angles import AngleUnit
+from ..sheets.quantities import Taken
+from ..sheets.units import LengthUnit
+from ..tables.cells import text_of
+from ..tables.rows import Rows
+from ..text import listed, tr
+
+_MARGIN = 1.0
+"""Degrees by which a survey may reach over the edge of its zone."""
+_HEMISPHERES = {"east": ("E|в\\. ?д\\.?", "W|з\\. ?д\\.?"), "north": ("N|с\\. ?ш\\.?", "S|ю\\. ?ш\\.?")}
+"""Patterns for the positive and the negative side. O is left out: it is Ost, but also ouest and oeste."""
+
+
+class Declared(NamedTuple):
+    """What a CRS says beyond its frame. ``area`` of use is west, south, east and north in degrees, if it has one."""
+
+    name: str
+    area: tuple[float, float, float, float] | None = None
+
+    @classmethod
+    def from_pyproj(cls, crs: object) -> Declared | None:
+        """Describe anything that pyproj takes for a CRS. Not for QGIS's threads."""
+        from pyproj import CRS
+
+        if not crs:
+            return None
+        system = CRS.from_user_input(crs)
+        area = (system.sub_crs_list[0] if system.sub_crs_list else system).area_of_use
+        return cls(system.name, area.bounds if area else None)
+
+
+def site_grid_wkt(unit: float) -> str:
+    """Return a CRS for plane coordinates in a unit of so many metres."""
+    name = "metre" if unit == 1 else "unit"
+    return f'LOCAL_CS["Site grid",UNIT["{name}",{unit!r}],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
+
+
+def in_degrees(taken: Taken) -> Taken:
+    """Turn longitudes and latitudes with minutes and seconds, or with a hemisphere, into decimal degrees."""
+    columns = dict(taken.columns)
+    for name, sides in _HEMISPHERES.items():
+        if name in columns:
+            packed = angles.named_unit(columns[name].unit) == AngleUnit.DMS
+            columns[name] = replace(
+                columns[name], cells=[_degrees(cell, sides, packed) for cell in columns[name].cells]
+            )
+    return replace(taken, columns=columns)
+
+
+def _degrees(cell: object, sides: tuple[str, str], packed: bool) -> object:
+    """A cell that is no such angle stays as it is."""
+    text, sign = text_of(cell), 0
+    for side, pattern in zip((1, -1), sides):
+        if found := re.fullmatch(rf"(?:{pattern}) ?(\d.*)|(\d.*?) ?(?:{pattern})", text):
+            text, sign = found[1] or found[2], side
+    unit = angles.shown_unit(text)
+    if unit is None and (packed or sign):
+        unit = AngleUnit.PACKED if packed else AngleUnit.DEGREES
+    with contextlib.suppress(ValueError):
+        return cell if unit in (None, AngleUnit.GON) else (sign or 1) * angles.degrees(text, AngleUnit(unit or 0))
+    return cell
+
+
+def read(taken: Taken, rows: Rows, frame: Frame, crs: Declared | None) -> Array:
+    """Return (station, xyz) in map coordinates, with NaN for what is missing."""
+    sheet = taken.sheet
+    if any(sheet.blobs):
+        points = wkb.read_points(sheet.blobs)
+    elif "east" in rows and "north" in rows:
+        points = np.column_stack([rows.optional("east"), rows.optional("north"), unknown(sheet.count)])
+        if not frame.on_earth and _headed(taken, vocabulary.LONGITUDE):
+            text = tr("The stations in “{name}” have no CRS. Set it under Advanced, or in the layer's properties.")
+            raise InputError(text.format(name=sheet.name))
+    else:
+        return np.full((sheet.count, 3), np.nan)
+    if not frame.on_earth:
+        return points
+    if _headed(taken, vocabulary.X) and _outside(points, frame, crs).any():
+        swapped = points[:, [1, 0, 2]]
+        if not _outside(swapped, frame, crs).any():
+            text = tr(
+                "{table}: X was taken as north and Y as east, as only then do the stations lie in the CRS's area."
+            )
+            rows.monitor.warn(text.format(table=sheet.name))
+            points = swapped
+    _warn_of_crs(points, taken, rows, frame, crs)
+    lon, lat = frame.to_lonlat(points[:, 0], points[:, 1])
+    points[~(np.isfinite(lon) & (np.abs(lat) <= 90)), :2] = np.nan
+    return points
+
+
+def with_grid_unit(frame: Frame, taken: Taken, crs: Declared | None, length_unit: int) -> Frame:
+    """Give a site grid without a CRS the unit in its heading, or else the length unit."""
+    if crs or frame.grid_unit != 1:
+        return frame
+    unit = _unit_in_heading(taken, length_unit) or LengthUnit(length_unit).metres
+    return replace(frame, grid_unit=unit, plane_unit=unit)
+
+
+def _unit_in_heading(taken: Taken, length_unit: int) -> float | None:
+    east = taken.columns.get("east")
+    scale = units.scale(east.unit, "m", length_unit) if east and not any(taken.sheet.blobs) else None
+    return scale.factor if scale else None
+
+
+def _headed(taken: Taken, phrases: str) -> bool:
+    """Tell whether the eastings come from a column that was found by one of these headings."""
+    east = taken.columns.get("east")
+    if east is None or east.certain or any(taken.sheet.blobs):
+        return False
+    return headings.match(taken.sheet.heading(east.name), phrases, units.is_unit) is not None
+
+
+def _outside(points: Array, frame: Frame, crs: Declared | None) -> Array:
+    lon, lat = frame.to_lonlat(points[:, 0], points[:, 1])
+    west, south, east, north = crs.area if crs and crs.area else (-180.0, -90.0, 180.0, 90.0)
+    width = east - west if east >= west else east - west + 360
+    with np.errstate(invalid="ignore"):
+        along = (lon - west + _MARGIN) % 360 <= width + 2 * _MARGIN
+        inside = along & (lat >= max(south - _MARGIN, -90)) & (lat <= min(north + _MARGIN, 90))
+    return np.isfinite(points[:, :2]).all(axis=1) & ~inside
+
+
+def _warn_of_crs(points: Array, taken: Taken, rows: Rows, frame: Frame, crs: Declared | None) -> None:
+    outside = _outside(points, frame, crs)
+    if outside.any():
+        text = tr(
+            "{table}: {count} stations lie outside the area of use of their CRS {crs}: {names}. Lengths from their "
+            "coordinates may be wrong. For a site grid, give no CRS."
+        )
+        names = [name for name, off in zip(rows.texts("id"), outside) if off]
+        details = {"count": len(names), "crs": crs.name if crs else "", "names": listed(names)}
+        rows.monitor.warn(text.format(table=taken.sheet.name, **details))
+    stated = _unit_in_heading(taken, LengthUnit.METRES)
+    if stated and abs(stated / frame.plane_unit - 1) > 0.001:
+        text = tr("{table}: the unit in the heading “{name}” is not that of the CRS, which was used.")
+        rows.monitor.warn(text.format(table=taken.sheet.name, name=taken.columns["east"].name))

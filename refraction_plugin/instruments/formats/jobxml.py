@@ -1,0 +1,162 @@
+"""Trimble JobXML: records that refer to one another by ID, always in metres and decimal degrees."""
+
+from __future__ import annotations
+
+import math
+from datetime import timedelta, timezone
+from typing import NamedTuple
+
+from ... import limits
+from ...text import tr
+from .. import markup, values
+from ..markup import Element
+from ..record import Origin
+from ..recorder import LOST, Book, Setup, Shot, offset_note
+from ..values import NAN, Damaged
+
+ROOT = "JOBFile"
+
+_RECORDS = (
+    *("PointRecord", "StationRecord", "TargetRecord", "AtmosphereRecord"),
+    *("BackBearingRecord", "TimeZoneRecord", "Point"),
+)
+_TURNED = 0.1
+"""Degrees by which the reading on a backsight changes, past which the circle was set anew."""
+
+
+class _Air(NamedTuple):
+    temperature: float = NAN
+    pressure: float = NAN
+    ppm: float = NAN
+    """What the raw distances lack, or NaN if the job adds nothing to them."""
+
+
+class _Target(NamedTuple):
+    height: float = NAN
+    prism: float = NAN
+
+
+def read(book: Book) -> None:
+    """Fill the book from a JobXML file."""
+    book.unit = 1.0
+    book.read(markup.elements(book, _RECORDS), _Reader(book).take)
+
+
+class _Reader:
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        # Each table holds its latest record under "" as well, for records that give no ID.
+        self.airs: dict[str, _Air] = {"": _Air()}
+        self.targets: dict[str, _Target] = {"": _Target()}
+        self.stations: dict[str, tuple[Setup, _Air]] = {"": (book.setup, _Air())}
+        self.station_key = ""
+        self.zone = ""
+        """The clock's offset from UTC, such as +01:00."""
+        self.circles: dict[str, float] = {}
+        """The reading on each backsight of the latest station, since its circle was last set."""
+
+    def take(self, record: Element) -> None:
+        if len(self.airs) + len(self.targets) + len(self.stations) + len(self.circles) > limits.RAW_RECORDS:
+            raise self.book.source.too_large(tr("records"), limits.RAW_RECORDS)
+        if _is_true(record, "Deleted") or record.child_text("Classification").startswith("Deleted"):
+            self.book.pass_over(tr("deleted"))
+        elif record.tag in ("PointRecord", "Point"):
+            self._point(record)
+        elif record.tag == "StationRecord":
+            self._station(record)
+        elif record.tag == "TargetRecord":
+            self.targets[""] = _Target(height=LOST)
+            target = _Target(height=_number(record, "TargetHeight"), prism=_number(record, "PrismConstant"))
+            self.targets[""] = self.targets[record.get("ID")] = target
+        elif record.tag == "AtmosphereRecord":
+            self._atmosphere(record)
+        elif record.tag == "BackBearingRecord" and record.child_text("Station") == self.book.setup.name:
+            self._backsight(record)
+        elif record.tag == "TimeZoneRecord":
+            self._zone(_number(record, "HoursToUTC"))
+        elif record.parent is not None and record.parent.tag == "FieldBook":
+            self.book.pass_over(record.tag)
+
+    def _atmosphere(self, record: Element) -> None:
+        is_due = _is_true(record, "ApplyPPMToRawDistances") or "ApplyPPMToRawDistances" not in record.children
+        ppm = _number(record, "PPM") if is_due else NAN
+        air = _Air(temperature=_number(record, "Temperature"), pressure=_number(record, "Pressure"), ppm=ppm)
+        self.airs[""] = self.airs[record.get("ID")] = air
+        self.book.curvature = _is_true(record, "ApplyEarthCurvatureCorrection")
+        k = _number(record, "RefractionCoefficient")
+        self.book.k = k if _is_true(record, "ApplyRefractionCorrection") and not math.isnan(k) else None
+
+    def _zone(self, hours_to_utc: float) -> None:
+        self.zone = ""
+        if not abs(hours_to_utc) <= 14:
+            raise Damaged(tr("the time zone does not exist"))
+        offset = timezone(timedelta(minutes=round(-60 * hours_to_utc)))
+        self.zone = str(offset).removeprefix("UTC") or "+00:00"
+
+    def _backsight(self, record: Element) -> None:
+        """Add a backsight. Rounds may each have their own zero of the circle, and are then set-ups of their own."""
+        book, key = self.book, record.child_text("StationRecordID")
+        target, circle = record.child_text("BackSight"), _number(record, "Face1HorizontalCircle")
+        setup, air = self.stations.get(key, self.stations[""])
+        if setup is book.setup and abs((circle - self.circles.get(target, NAN) + 180) % 360 - 180) > _TURNED:
+            book.reorient()
+            self.stations[""] = self.stations[key or self.station_key] = book.setup, air
+            self.circles.clear()
+        self.circles[target] = circle
+        book.backsight(target, circle)
+
+    def _station(self, record: Element) -> None:
+        self.station_key = record.get("ID")
+        self.circles.clear()
+        setup = self.book.occupy(record.child_text("StationName"), LOST)
+        air = self.airs.get(record.child_text("AtmosphereID"), _Air())
+        self.stations[""] = self.stations[record.get("ID")] = setup, air
+        setup.height = _number(record, "TheodoliteHeight")
+
+    def _point(self, record: Element) -> None:
+        name = record.child_text("Name")
+        grid = record.children.get("Grid") or record.children.get("ComputedGrid")
+        if "Circle" in record.children:
+            self._pointing(name, record, record.children["Circle"])
+        elif grid is None:
+            self.book.pass_over(f"{record.tag} {record.child_text('Method')}".strip())
+        if grid is not None:
+            typed = "KeyedIn" in (record.child_text("SurveyMethod"), record.child_text("Method"))
+            origin = Origin.GIVEN if typed or record.child_text("Classification") == "Control" else Origin.COMPUTED
+            self.book.locate(name, _number(grid, "East"), _number(grid, "North"), _number(grid, "Elevation"), origin)
+
+    def _pointing(self, name: str, record: Element, circle: Element) -> None:
+        book, station = self.book, record.child_text("StationID")
+        if station not in self.stations:
+            self.stations[station] = book.occupy(""), _Air()
+        book.setup, air = self.stations[station]
+        target = self.targets.get(record.child_text("TargetID"), _Target(height=LOST))
+        temperature, pressure = _number(record, "Temperature"), _number(record, "Pressure")
+        book.temperature = air.temperature if math.isnan(temperature) else temperature
+        book.pressure = air.pressure if math.isnan(pressure) else pressure
+        book.prism, book.ppm, book.atm_corr = target.prism, air.ppm, NAN if math.isnan(air.ppm) else 1.0
+
+        shot = Shot(name, _number(circle, "HorizontalCircle"), _number(circle, "VerticalCircle"))
+        # The stored distance is raw: it holds neither the prism constant nor the job's ppm.
+        raw = _number(circle, "EDMDistance") or NAN
+        shot.slope = raw * (1 + _or_zero(air.ppm) * 1e-6) + _or_zero(target.prism)
+        shot.target_height = target.height
+        shot.zenith_sd = _number(circle, "VerticalCircleStandardError") * 3600 or NAN
+        shot.face = 2 if circle.child_text("Face") == "Face2" else 1
+        shot.time, shot.code = values.iso_time(record.get("TimeStamp"), self.zone), record.child_text("Code")
+        method = record.child_text("Method")
+        if any(word in method for word in ("Offset", "DualPrism", "Circular", "Remote")):
+            shot.note, shot.usable = offset_note(), False
+        book.point(shot)
+
+
+def _number(record: Element, tag: str) -> float:
+    return values.number(record.child_text(tag))
+
+
+def _is_true(record: Element, tag: str) -> bool:
+    return record.child_text(tag).lower() in ("true", "1")
+
+
+def _or_zero(value: float) -> float:
+    return 0.0 if math.isnan(value) else value

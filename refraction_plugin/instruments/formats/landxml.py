@@ -1,0 +1,151 @@
+"""LandXML: set-ups, raw observations and points, in the units that the file's header states."""
+
+from __future__ import annotations
+
+import math
+
+from ... import limits
+from ...errors import InputError
+from ...physics.feet import FOOT, US_FOOT
+from ...text import tr
+from .. import markup, values
+from ..markup import Element
+from ..record import Origin
+from ..recorder import LOST, Book, Setup, Shot
+from ..values import NAN, Damaged
+
+ROOT = "LandXML"
+
+_RECORDS = ("RawObservation", "ReducedObservation", "CgPoint", "InstrumentPoint", "Backsight")
+_LENGTHS = {"meter": 1.0, "millimeter": 0.001, "centimeter": 0.01, "kilometer": 1000.0}
+_LENGTHS |= {"foot": FOOT, "USSurveyFoot": US_FOOT, "inch": FOOT / 12, "mile": 5280 * FOOT}
+_ANGLES = {"radians": values.radians, "grads": values.gon, "decimal degrees": values.number}
+_ANGLES |= {"decimal dd.mm.ss": values.packed}
+_COUNTED = ("Survey", "ObservationGroup", "InstrumentSetup", ROOT)
+"""The elements whose unused children are counted."""
+_CONTAINERS = (*_COUNTED, "Units", "CgPoints")
+
+
+def read(book: Book) -> None:
+    """Fill the book from a LandXML file."""
+    reader = _Reader(book)
+    reader.find_units()
+    book.read(markup.elements(book, _RECORDS), reader.take)
+
+
+class _Reader:
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.angle: values.Angle = values.radians
+        self.azimuth: values.Angle = values.radians
+        self.setups: dict[str, Setup] = {}
+        self.target_heights: dict[str, float] = {}
+        self.registered: Element | None = None
+        """The last set-up. Its children close before it does, and already need it."""
+        self.has_raw = False
+
+    def find_units(self) -> None:
+        """Read as far as the units, which may stand anywhere but are nearly always first."""
+        book = self.book
+        for line, element in markup.elements(book, ()):
+            if element.tag in ("Metric", "Imperial"):
+                book.line = line
+                try:
+                    book.unit = values.chosen(_LENGTHS, element.get("linearUnit"))
+                    self.angle = values.chosen(_ANGLES, element.get("angularUnit", "radians"))
+                    self.azimuth = values.chosen(_ANGLES, element.get("directionUnit", "radians"))
+                except Damaged as cause:
+                    raise book.unreadable_units(cause) from None
+                return
+        if book.damaged:
+            raise book.unreadable_units(Damaged(book.damaged[0].cause))
+        raise InputError(tr("{name} has no Units element.").format(name=book.source.path.name))
+
+    def take(self, element: Element) -> None:
+        tag, book = element.tag, self.book
+        if element.get("status") == "deleted":
+            book.pass_over(tr("deleted"))
+        elif tag == "RawObservation" or (tag == "ReducedObservation" and self._is_all_there_is(element)):
+            self._pointing(element)
+        elif tag == "CgPoint":
+            is_given = element.get("pntSurv") in ("control", "monument") or element.get("role").startswith("control")
+            self._locate(element.get("name"), element, Origin.GIVEN if is_given else Origin.COMPUTED)
+        elif tag == "InstrumentSetup":
+            self._register(element)
+        elif tag == "TargetSetup":
+            if len(self.target_heights) >= limits.RAW_RECORDS:
+                raise book.source.too_large(tr("records"), limits.RAW_RECORDS)
+            self.target_heights[element.get("id")] = self._length(element, "targetHeight")
+        elif tag == "InstrumentPoint":
+            book.setup = self._setup_of(element)
+            self._locate(book.setup.name, element, book.origin_of_restated(book.setup.name))
+        elif tag == "Backsight":
+            book.setup = self._setup_of(element)
+            target = self._target(element, element.children.get("BacksightPoint"))
+            book.backsight(target, self.angle(element.get("circle")), self.azimuth(element.get("azimuth")))
+        elif tag == "Corrections" and element.get("refractionCoefficient"):
+            book.k = values.number(element.get("refractionCoefficient"))
+        elif element.parent is not None and element.parent.tag in _COUNTED and tag not in _CONTAINERS:
+            book.pass_over(tag)
+
+    def _is_all_there_is(self, reduced: Element) -> bool:
+        return not self.has_raw and bool(reduced.get("zenithAngle") or reduced.get("vertDistance"))
+
+    def _register(self, element: Element) -> Setup:
+        key = element.get("id")
+        if element is not self.registered:
+            self.registered = element
+            if len(self.setups) >= limits.RAW_RECORDS:
+                raise self.book.source.too_large(tr("records"), limits.RAW_RECORDS)
+            self.setups[key] = self.book.occupy(element.get("stationName"), LOST)
+            self.setups[key].height = self._length(element, "instrumentHeight")
+        return self.setups[key]
+
+    def _setup_of(self, element: Element) -> Setup:
+        """Find an observation's set-up by its own reference, its group's, or the set-up that encloses it."""
+        enclosing, group = element.within("InstrumentSetup"), element.within("ObservationGroup")
+        current = self._register(enclosing) if enclosing else self.book.setup
+        key = element.get("setupID") or (group.get("setupID") if group else "")
+        if key and key not in self.setups:
+            self.setups[key] = self.book.occupy("")
+        return self.setups[key] if key else current
+
+    def _target(self, observation: Element, point: Element | None) -> str:
+        name = (point.get("name") or point.get("pntRef") or point.get("desc")) if point else ""
+        setup = self.setups.get(observation.get("targetSetupID"))
+        return name or (setup.name if setup else "")
+
+    def _pointing(self, element: Element) -> None:
+        book, point = self.book, element.children.get("TargetPoint")
+        book.setup = self._setup_of(element)
+        shot = Shot(self._target(element, point), self.angle(element.get("horizAngle")))
+        if math.isnan(shot.direction):
+            shot.direction = self.azimuth(element.get("azimuth"))
+        shot.zenith = self.angle(element.get("zenithAngle"))
+        shot.slope, shot.horizontal = self._length(element, "slopeDistance"), self._length(element, "horizDistance")
+        shot.target_height = self._length(element, "targetHeight")
+        if math.isnan(shot.target_height) and (key := element.get("targetSetupID")):
+            shot.target_height = self.target_heights.get(key, NAN)
+        shot.face = 2 if element.get("directFace") in ("false", "0") else 1
+        shot.time = values.iso_time(element.get("timeStamp"))
+        shot.code = (point.get("code") if point else "") or element.get("desc")
+        if element.tag == "RawObservation":
+            self.has_raw = True
+        else:
+            shot.note = tr("a reduced observation: the file does not say what was applied to it")
+        if math.isnan(shot.zenith) and element.get("vertDistance"):
+            heights = [0.0 if math.isnan(height) else height for height in (book.setup.height, shot.target_height)]
+            shot.note = tr("the vertical distance is taken to be from instrument to target")
+            book.reduced(shot, self._length(element, "vertDistance") + heights[0] - heights[1])
+        else:
+            book.point(shot)
+        if point:
+            self._locate(shot.target, point, Origin.COMPUTED)
+
+    def _locate(self, name: str, point: Element, origin: Origin) -> None:
+        numbers = [self.book.metres(values.number(text)) for text in point.text.split()[:3]]
+        north, east, height = [*numbers, NAN, NAN, NAN][:3]
+        self.book.locate(name, east, north, height, origin)
+
+    def _length(self, element: Element, name: str) -> float:
+        return self.book.metres(values.number(element.get(name)))

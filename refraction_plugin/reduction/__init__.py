@@ -1,0 +1,1 @@
+"""Pointings to observations: checks, faces, positions, approximate heights and means."""

@@ -1,0 +1,1 @@
+"""Any table that a user gives, to standard columns: its encoding, header, headings, units, angles and times."""
