@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -20,13 +20,16 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..refraction_plugin.errors import Cancelled, InputError
+from ..refraction_plugin.inputs import refuse_raw_file
 from ..refraction_plugin.jobs.job import Job
-from ..refraction_plugin.sheets.sheet import refuse_raw_file
+from ..refraction_plugin.sheets import roles
+from ..refraction_plugin.sheets.roles import Kind
 from ..refraction_plugin.tables import chain
 from ..refraction_plugin.tables.columns import COLUMNS
 from ..refraction_plugin.tables.status import Status
 from ..refraction_plugin.text import naming_options, tr, translatable
 from . import desktop
+from . import parameters as p
 from .layers import files, provenance
 from .layers.dem import refuse_map_as_dem
 from .layers.inputs import open_inputs, refuse_tile_lists, with_stand_ins
@@ -116,8 +119,8 @@ class Algorithm(QgsProcessingAlgorithm):
     """The job that works on ``INPUT``, if there is one."""
     WRITES: ClassVar[dict[str, str]]
     """For each output layer, the names of its result columns beside the status and the note."""
-    TABLES: ClassVar[Collection[str]] = ()
-    """The parameters that are read as sheets."""
+    TABLES: ClassVar[Mapping[str, Kind]] = {}
+    """The parameters that are tables, beside ``INPUT``."""
     COUNTS: ClassVar[dict[str, str]] = {}
     """Numeric outputs beside the counts by status, with their titles."""
     COUNTED: ClassVar[Counted] = LINES
@@ -129,6 +132,10 @@ class Algorithm(QgsProcessingAlgorithm):
     def execute(self, run: Run) -> None:
         """Do the work, and leave the results in ``run.outputs``."""
         raise NotImplementedError
+
+    def tables(self) -> dict[str, Kind]:
+        """Return the kind of each parameter that is a table."""
+        return {**({"INPUT": roles.LINES} if self.parameterDefinition("INPUT") else {}), **self.TABLES}
 
     def reads(self) -> list[str]:
         """Return the input columns that it looks for, without the statuses and notes that it passes on."""
@@ -183,7 +190,9 @@ class Algorithm(QgsProcessingAlgorithm):
         return "".join(parts)
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        for parameter in self.parameters():
+        own = list(self.parameters())
+        inputs = [parameter for parameter in own if not parameter.isDestination()]
+        for parameter in [*inputs, *(p.reading() if self.JOB or self.TABLES else ()), *own[len(inputs) :]]:
             self.addParameter(parameter)
         self.addOutput(QgsProcessingOutputNumber("COUNT", tr(self.COUNTED.title)))
         for status in Status:
@@ -195,7 +204,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
         try:
             refuse_tile_lists(self, parameters)
-            accepted, message = super().checkParameterValues(with_stand_ins(parameters, self.TABLES, context), context)
+            accepted, message = super().checkParameterValues(
+                with_stand_ins(parameters, self.tables(), context), context
+            )
             with naming_options(self.option):
                 if accepted:
                     Run(self, parameters, context, QgsProcessingFeedback(), {}).check_constants()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from qgis.core import (
     QgsProcessing,
@@ -18,7 +18,8 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..refraction_plugin.sheets.roles import Role
+from ..refraction_plugin.sheets.choices import DATE_ORDER_TITLES
+from ..refraction_plugin.sheets.roles import Kind
 from ..refraction_plugin.surveying.observed import AngleSettings
 from ..refraction_plugin.tables.columns import COLUMNS
 from ..refraction_plugin.terrain.sections import TerrainSettings
@@ -161,17 +162,33 @@ def table(name: str, title: str, optional: bool = False) -> Parameter:
     return QgsProcessingParameterFeatureSource(name, title, [TABLE], optional=optional)
 
 
-def field_choice(role: Role, table_name: str, prefix: str = "") -> Parameter:
-    """The choice of a table's column for a role."""
-    title = f"{prefix}: {role.label}" if prefix else role.label
-    parameter = QgsProcessingParameterField(role.setting.upper(), title, None, table_name, optional=True)
-    parameter.setHelp(
-        tr("If left empty, a column with one of these names: {names}.").format(names=", ".join(role.names({})))
+def pickers(kind: Kind, table_name: str, taken: Container[str] = ()) -> list[Parameter]:
+    """The hidden choices of single columns, which released scripts and models have. ``COLUMNS`` does their work."""
+    found = [
+        QgsProcessingParameterField(role.picker(taken).upper(), role.label, None, table_name, optional=True)
+        for role in kind.pickers
+    ]
+    for parameter, role in zip(found, kind.pickers):
+        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagHidden)
+        parameter.setHelp(f"{kind.name}.{role.column}")
+    return advanced(*found)
+
+
+def reading() -> list[Parameter]:
+    """What every algorithm that reads a table has under Advanced."""
+    columns = QgsProcessingParameterString("COLUMNS", tr("Columns, such as zenith=V; to_id=Point no"), optional=True)
+    columns.setHelp(
+        tr(
+            "For headings that are not recognised: the standard name, then = and yours, perhaps with a unit, as in "
+            "wind=wspd [km/h]. With unused= a column is left alone."
+        )
     )
-    return parameter
+    order = choice("DATE_ORDER", tr("Order of dates, such as 03/04/2026"), list(map(tr, DATE_ORDER_TITLES)))
+    order.setHelp(tr("For the dates whose column does not show it."))
+    return advanced(columns, optional(order), encoding())
 
 
 def encoding() -> Parameter:
     """The code page of text files that are not Unicode."""
-    title = tr("Text encoding of CSV files that are not Unicode, such as windows-1251")
+    title = tr("Text encoding, if not Unicode, such as windows-1251")
     return QgsProcessingParameterString("ENCODING", title, optional=True)

@@ -20,6 +20,8 @@ from qgis.core import (
 from ..refraction_plugin.arrays import Array
 from ..refraction_plugin.errors import InputError
 from ..refraction_plugin.provenance import OVERRIDE, Provenance, Value, public_source
+from ..refraction_plugin.sheets.choices import Choices
+from ..refraction_plugin.sheets.sheet import Reader
 from ..refraction_plugin.tables import cells
 from ..refraction_plugin.tables.columns import COLUMNS
 from ..refraction_plugin.tables.rows import Table, header_key
@@ -99,6 +101,19 @@ class Run:
         names = (field.name for field in dataclasses.fields(kind))  # type: ignore[arg-type]
         values = {name: self.value(name.upper()) for name in names if self.algorithm.parameterDefinition(name)}
         return kind(**{name: value for name, value in values.items() if value is not None}, **others)
+
+    @cached_property
+    def choices(self) -> Choices:
+        """What the user has said of the tables that were given."""
+
+        def value(name: str) -> Any:
+            return self.value(name.upper()) if self.algorithm.parameterDefinition(name) else None
+
+        return Choices(dict.fromkeys(kind for name, kind in self.algorithm.tables().items() if self.given(name)), value)
+
+    def reader(self, name: str) -> Reader:
+        """Return the reader for a table parameter."""
+        return Reader(self.algorithm.tables()[name], self.choices, self.monitor.check)
 
     def source(self, name: str) -> Features:
         """Return a feature source, which honours "selected features only"."""

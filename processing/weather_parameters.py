@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingParameterString
 
 from ..refraction_plugin.air.settings import WeatherSettings
 from ..refraction_plugin.text import tr
-from .parameters import Parameter, choice, encoding, number, offered, optional, per_line, table
+from .parameters import Parameter, choice, number, offered, optional, per_line, table
 
 
 def _text(name: str, title: str, explanation: str) -> Parameter:
@@ -72,5 +72,4 @@ def station_details() -> list[Parameter]:
     return [
         _text("WEATHER_ZONE", tr("Weather table: time zone"), tr("If it is not that of the lines.")),
         optional(gap),
-        encoding(),
     ]

@@ -8,15 +8,16 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any, Union
 
+import numpy as np
 from pyproj.exceptions import ProjError
 
 from .errors import InputError
 from .geo.pyproj_frame import frame, transform, vertical_unit
+from .inputs import read_table
 from .monitor import Monitor
 from .provenance import Provenance
-from .sheets import roles, sheet
-from .sheets.roles import Role
-from .sheets.sheet import Sheet
+from .sheets.sheet import Reader, Sheet
+from .tables.cells import Cells
 from .tables.rows import Table
 from .terrain import units
 from .terrain.dem import Dem
@@ -43,6 +44,8 @@ class Source:
     """The keyword that it was given as."""
     title: str = ""
     """What a report calls it."""
+    sheet: Sheet | None = None
+    """What was read, for lines from a text file."""
 
 
 @contextmanager
@@ -56,12 +59,14 @@ def about(argument: str) -> Iterator[None]:
         raise
 
 
-def cells(table: Table | None) -> dict[str, list[object]]:
-    """Copy columns to lists, so that rows count from 0 whatever a DataFrame's index is."""
+def cells(table: Table | None) -> dict[str, Sequence[object]]:
+    """Take columns out of a table, so that rows count from 0 whatever a DataFrame's index is."""
     return {} if table is None else {name: _list(column) for name, column in table.items()}
 
 
-def _list(column: Any) -> list[object]:
+def _list(column: Any) -> Any:
+    if isinstance(column, Cells) or (type(column) is np.ndarray and column.dtype in (float, object)):
+        return column
     if hasattr(column, "isna"):
         column = column.astype(object).where(column.notna(), None)
     elif getattr(getattr(column, "dtype", None), "kind", "") == "M":
@@ -82,19 +87,19 @@ def shapes(encoded: Sequence[bytes]) -> list[Any]:
     """Return shapely geometries, with None for the empty ones."""
     from shapely import wkb
 
-    return [wkb.loads(blob) if blob else None for blob in encoded]
+    decoded = {blob: wkb.loads(blob) if blob else None for blob in set(encoded)}
+    return list(map(decoded.__getitem__, encoded))
 
 
-def read_sheet(source: Source, table_roles: Sequence[Role], choices: dict[str, str], encoding: str | None) -> Sheet:
+def read_sheet(source: Source, reader: Reader) -> Sheet:
     """Make a sheet of stations, observations, levelling, control or weather."""
     with about(source.argument):
         if source.columns is None:
-            return sheet.from_file(source.path, roles.required(table_roles, choices), encoding)
+            return read_table(reader, source.path)
         table = cells({name: column for name, column in source.columns.items() if name != source.geometry_column})
         if not table and source.geometries:
             table = {"id": list(range(1, len(source.geometries) + 1))}
-        name = source.title if source.path else source.argument
-        return sheet.from_table(name, table, blobs(source.geometries or ()))
+        return reader.table(source.title if source.path else source.argument, table, blobs(source.geometries or ()))
 
 
 @contextmanager

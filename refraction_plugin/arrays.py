@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable
+from functools import cached_property
+from itertools import count
 from typing import Any, TypeVar
 
 import numpy as np
@@ -37,6 +40,80 @@ def grouped(keys: Iterable[Key], indices: Iterable[int]) -> dict[Key, list[int]]
     for key, index in zip(keys, indices):
         groups.setdefault(key, []).append(index)
     return groups
+
+
+def numbered(keys: Iterable[Hashable]) -> Array:
+    """Return a number for each key. Equal keys get the same, counted from 0 in order of first appearance."""
+    numbers: dict[Hashable, int] = defaultdict(count().__next__)
+    return np.fromiter(map(numbers.__getitem__, keys), np.intp)
+
+
+def last_where(marked: Array) -> Array:
+    """Return the index of the last marked row at or above each row, or -1."""
+    return np.maximum.accumulate(np.where(marked, np.arange(len(marked)), -1))
+
+
+class Groups:
+    """The rows that agree in all of some columns, each of integers, floats or labels. NaN agrees with NaN."""
+
+    def __init__(self, *columns: Array) -> None:
+        columns = (columns[0], *(column for column in columns[1:] if column.strides != (0,)))
+        # Neighbours mostly agree, so only the first row of each run is sorted.
+        starts = np.arange(len(columns[0])) == 0
+        for column in columns:
+            both_nan = column.dtype.kind == "f" and np.isnan(column[1:]) & np.isnan(column[:-1])
+            starts[1:] |= (column[1:] != column[:-1]) != both_nan
+        runs = np.flatnonzero(starts)
+        key = np.zeros(len(runs), np.int64)
+        for column in columns:
+            values = column[runs]
+            if values.dtype.kind == "f":
+                values = np.unique(np.where(np.isnan(values), np.inf, values), return_inverse=True)[1]
+            values = numbered(values.tolist()) if values.dtype == object else values - np.int64(values.min(initial=0))
+            if key.max(initial=0) >= 2**31:
+                key = np.unique(key, return_inverse=True)[1]
+            key = key * (values.max(initial=0) + 1) + values
+        _, first, group = np.unique(key, return_index=True, return_inverse=True)
+        order = np.argsort(first)
+        self.first = runs[first[order]]
+        """(group,): its first row. The groups are in the order of these."""
+        self.of = np.argsort(order)[group][np.cumsum(starts) - 1]
+        """(row,): its group."""
+        self.size = np.bincount(self.of, minlength=len(first))
+
+    @cached_property
+    def order(self) -> Array:
+        """The rows, group by group."""
+        return np.argsort(self.of, kind="stable")
+
+    @cached_property
+    def _starts(self) -> Array:
+        return np.cumsum(self.size) - self.size
+
+    def rows(self, group: int) -> Array:
+        """Return one group's rows."""
+        return self.order[self._starts[group] : self._starts[group] + self.size[group]]
+
+    def sum(self, values: Array) -> Array:
+        """Return each group's sum."""
+        return np.bincount(self.of, values, len(self.size))
+
+    def reduced(self, pick: Any, values: Array) -> Array:
+        """Return each group's least or greatest value, by ``np.fmin`` or the like."""
+        return pick.reduceat(values[self.order], self._starts) if len(values) else values
+
+    def first_of(self, marked: Array) -> Array:
+        """Return each group's first marked row, or the number of rows if it has none."""
+        return self.reduced(np.minimum, np.where(marked, np.arange(len(marked)), len(marked)))
+
+    def spread(self, values: Array) -> Array:
+        """Return each group's greatest value less its least, leaving out NaN."""
+        return self.reduced(np.fmax, values) - self.reduced(np.fmin, values)
+
+    def middles(self, values: Array) -> tuple[Array, Array]:
+        """Return each group's lower and upper middle value."""
+        ordered = values[np.lexsort((values, self.of))]
+        return ordered[self._starts + (self.size - 1) // 2], ordered[self._starts + self.size // 2]
 
 
 def parabolas(constant: Array, linear: Array, square: Array, t: Array) -> Array:

@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from typing import Callable
 
 _translate: Callable[[str], str] = str
-_naming: ContextVar[Callable[[str], str]] = ContextVar("naming", default=str.lower)
+_naming: ContextVar[Callable[[str], str]] = ContextVar("naming", default=str)
 
 
 def set_translator(translate: Callable[[str], str]) -> None:
@@ -28,7 +28,7 @@ def translatable(text: str) -> str:
 
 
 def option(parameter: str) -> str:
-    """Return what the user calls a parameter, such as ``TIME_ZONE``: by default the Python keyword."""
+    """Return what the user calls a parameter, such as ``TIME_ZONE``."""
     return _naming.get()(parameter)
 
 

@@ -33,6 +33,7 @@ WRONG = {
     "zone": ["Mars/Olympus", True, 99, ["UTC"], "../etc"],
     "crs": ["much", True, 1.5, -1, DEM, [1, 2], Point(0, 0)],
     "encoding": ["much", "rot13", "a\0", 1252, True],
+    "columns": [True, 7, ["zenith=V"], "zenith", "much=V", {"much": "V"}, DEM],
     "table": ["missing.csv", "a\0", True, 7, 1.5, DEM, EXAMPLES, {"a": [1], "b": [1, 2]}, ["a", "b"], (1, 2, 3, 4)],
     "dem": ["missing.tif", "a\0", True, 7, STATIONS, EXAMPLES, RAW, [DEM, DEM], LineString(ENDS), np.zeros((3, 3))],
     "output": ["a\0", True, 7, ["a.tif"], "a.pdf", CONTROL / "a.tif"],
@@ -42,7 +43,7 @@ _KINDS = {
     "time_zone weather_zone": "zone",
     "crs dem_crs": "crs",
     "cloud band": "number",
-    **{name: name for name in ("dem", "output", "time", "encoding")},
+    **{name: name for name in ("dem", "output", "time", "encoding", "columns")},
 }
 
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 from ...refraction_plugin.jobs import adjust
 from ...refraction_plugin.network.settings import Settings
-from ...refraction_plugin.sheets.roles import CONTROL_ROLES
+from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.text import tr, translatable
 from .. import adjustment
 from .. import book_parameters as book
 from .. import parameters as p
 from ..algorithm import HEIGHTS, Algorithm
 from ..layers.source import LineSource
-from ..layers.tables import field_choices, read_sheet
+from ..layers.tables import read_sheet
 from ..pipeline import annotate_whole
 from ..run import Run
 
@@ -39,7 +41,7 @@ class Adjust(Algorithm):
         translatable("Signs: a residual is the adjusted value minus the observed one. c is negative in sunshine."),
     )
     JOB = adjust.JOB
-    TABLES = ("FIXED",)
+    TABLES: ClassVar = {"FIXED": roles.CONTROL}
     WRITES = adjustment.WRITES
     COUNTS = adjustment.COUNTS
 
@@ -54,8 +56,7 @@ class Adjust(Algorithm):
                 *adjustment.accuracies(),
                 adjustment.c_sd(),
                 p.constant_k(),
-                *(p.field_choice(role, "FIXED", tr("Control")) for role in CONTROL_ROLES),
-                p.encoding(),
+                *p.pickers(roles.CONTROL, "FIXED"),
                 *p.weather(),
             ),
             *p.angle_details(),
@@ -63,9 +64,8 @@ class Adjust(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        choices = field_choices(run, CONTROL_ROLES)
-        control = read_sheet(run, "FIXED", CONTROL_ROLES, choices) if run.given("FIXED") else None
-        source = LineSource(run, adjust.JOB, fields=choices)
+        control = read_sheet(run, "FIXED")
+        source = LineSource(run, adjust.JOB)
         found = annotate_whole(
             run,
             source,

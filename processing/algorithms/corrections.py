@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import ClassVar
 
 from ...refraction_plugin.jobs import corrections
+from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.tables.rows import Results
 from ...refraction_plugin.terrain.dem import Dem
 from ...refraction_plugin.text import tr, translatable
@@ -54,7 +55,7 @@ class Corrections(Algorithm):
         "OUTPUT": f"{TERRAIN_WRITES} he_a he_b asym strat k_a k_b k_a_norm k_a_per_c dk dk_normal dk_terrain "
         "corr_ab corr_ba corr_rec rec_per_c rec_sd ab_sd ba_sd per_c_sd raise_b verdict"
     }
-    TABLES = ("WEATHER_TABLE",)
+    TABLES: ClassVar = {"WEATHER_TABLE": roles.WEATHER}
 
     def parameters(self) -> list[p.Parameter]:
         return [*terrain.corrections_inputs(), p.sink("OUTPUT", tr("Corrections"))]

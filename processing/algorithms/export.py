@@ -7,7 +7,7 @@ from typing import ClassVar
 from qgis.core import QgsProcessing, QgsProcessingParameterFileDestination, QgsProcessingUtils
 
 from ...refraction_plugin.jobs import export
-from ...refraction_plugin.sheets.roles import CONTROL_ROLES
+from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.text import tr, translatable
 from .. import adjustment
 from .. import book_parameters as book
@@ -15,7 +15,7 @@ from .. import parameters as p
 from ..algorithm import HEIGHTS, Algorithm
 from ..layers import files
 from ..layers.source import LineSource
-from ..layers.tables import field_choices, read_sheet
+from ..layers.tables import read_sheet
 from ..run import Run
 
 _ACCURACIES = ("SETUP_SD", "DISTANCE_SD", "LEVEL_SD", "K_SD")
@@ -43,7 +43,7 @@ class Export(Algorithm):
         ),
     )
     JOB = export.JOB
-    TABLES = ("FIXED",)
+    TABLES: ClassVar = {"FIXED": roles.CONTROL}
     WRITES: ClassVar = {}
 
     def parameters(self) -> list[p.Parameter]:
@@ -58,16 +58,14 @@ class Export(Algorithm):
                 book.length_unit(tr("Unit of the control heights")),
                 adjustment.zenith_sd(),
                 *(parameter for parameter in adjustment.accuracies() if parameter.name() in _ACCURACIES),
-                *(p.field_choice(role, "FIXED", tr("Control")) for role in CONTROL_ROLES),
-                p.encoding(),
+                *p.pickers(roles.CONTROL, "FIXED"),
             ),
             QgsProcessingParameterFileDestination("OUTPUT", tr("Exported file"), kinds),
         ]
 
     def execute(self, run: Run) -> None:
-        choices = field_choices(run, CONTROL_ROLES)
-        control = read_sheet(run, "FIXED", CONTROL_ROLES, choices) if run.given("FIXED") else None
-        source = LineSource(run, export.JOB, fields=choices)
+        control = read_sheet(run, "FIXED")
+        source = LineSource(run, export.JOB)
         (batch,) = source.batches(None, 0.5)
         run.monitor.stage(0.5)
         found = export.run(batch.sights, control, source.settings)

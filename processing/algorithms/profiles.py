@@ -8,6 +8,7 @@ from qgis.core import QgsWkbTypes
 
 from ...refraction_plugin.jobs import profiles
 from ...refraction_plugin.reports.profiles import check_size, report
+from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.terrain.ray_lines import ray_lines
 from ...refraction_plugin.terrain.sampler import FEWEST_SAMPLES
 from ...refraction_plugin.text import tr, translatable
@@ -45,7 +46,7 @@ class Profiles(Algorithm):
         "OUTPUT": " ".join(("line_no", "from_id", "to_id", *profiles.SAMPLE_COLUMNS)),
         "RAYS": RAY_WRITES,
     }
-    TABLES = ("WEATHER_TABLE",)
+    TABLES: ClassVar = {"WEATHER_TABLE": roles.WEATHER}
     COUNTS: ClassVar = {"POINT_COUNT": translatable("Number of sample points")}
 
     def parameters(self) -> list[p.Parameter]:
@@ -68,7 +69,7 @@ class Profiles(Algorithm):
             found = profiles.run(lines, rows, dem, source.settings, with_days=run.given("REPORT"))
             dem.require_overlap()
         run.count(found.columns["ray_status"], batch.table)
-        rows.log_faults(source.source.sourceName(), rows.texts("from_id"))
+        rows.log_faults(source.source.sourceName(), rows.texts("from_id").__getitem__)
         run.monitor.stage(0.6)
         blobs, columns = profiles.points(lines, rows, found)
         write_new(run, "OUTPUT", columns, blobs, QgsWkbTypes.Type.PointZ, source.crs, styles.samples)

@@ -8,6 +8,7 @@ import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...refraction_plugin.jobs import raytrace
+from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.tables.rows import Results
 from ...refraction_plugin.terrain.dem import Dem
 from ...refraction_plugin.terrain.ray_lines import FRACTIONS, ray_lines
@@ -54,7 +55,7 @@ class Raytrace(Algorithm):
         "rec_sd ab_sd ba_sd raise_b verdict",
         "RAYS": RAY_WRITES,
     }
-    TABLES = ("WEATHER_TABLE",)
+    TABLES: ClassVar = {"WEATHER_TABLE": roles.WEATHER}
 
     def parameters(self) -> list[p.Parameter]:
         rays = p.sink("RAYS", tr("Rays as 3D lines"), optional=True)

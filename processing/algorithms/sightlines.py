@@ -7,18 +7,16 @@ from typing import ClassVar
 from qgis.core import QgsProcessingParameterCrs, QgsWkbTypes
 
 from ...refraction_plugin.jobs import sightlines
-from ...refraction_plugin.sheets.roles import LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES
+from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.text import tr, translatable
 from .. import book_parameters as book
 from .. import parameters as p
 from ..algorithm import HEIGHTS, Algorithm
 from ..layers import station_crs
 from ..layers.sink import write_new
-from ..layers.tables import field_choices, read_sheet
+from ..layers.tables import read_sheet
 from ..run import Run
 from ..styles import directed
-
-_TABLES = {"STATIONS": STATION_ROLES, "OBSERVATIONS": OBSERVATION_ROLES, "LEVELLING": LEVELLING_ROLES}
 
 
 class Sightlines(Algorithm):
@@ -35,7 +33,7 @@ class Sightlines(Algorithm):
         ),
         translatable(
             "The usual headings in English, German, French, Spanish and Russian are recognised, with their units, "
-            "and the log shows what was taken for what. Other columns can be chosen under Advanced. The angle unit "
+            "and the log shows what was taken for what. Name any other under Advanced, in Columns. The angle unit "
             "is never guessed."
         ),
         translatable(
@@ -51,7 +49,7 @@ class Sightlines(Algorithm):
             "the stations' heights comes out with its cause in ray_note and without its angle."
         ),
     )
-    TABLES = _TABLES
+    TABLES: ClassVar = {"STATIONS": roles.STATIONS, "OBSERVATIONS": roles.BOOK, "LEVELLING": roles.LEVELLING}
     WRITES: ClassVar = {"OUTPUT": "from_id to_id zenith obs_note obs_status obs_warn obs_row obs_count zen_spread"}
 
     def parameters(self) -> list[p.Parameter]:
@@ -69,21 +67,15 @@ class Sightlines(Algorithm):
                 p.number("MAX_DISTANCE", tr("Longest planned line"), "max_distance", defaults.max_distance, 1),
                 book.tolerance(),
                 p.use_z(),
-                *(p.field_choice(role, "STATIONS", tr("Stations")) for role in STATION_ROLES),
-                *(p.field_choice(role, "OBSERVATIONS", tr("Observations")) for role in OBSERVATION_ROLES),
-                *(p.field_choice(role, "LEVELLING", tr("Levelling")) for role in LEVELLING_ROLES),
-                p.encoding(),
+                *(picker for name, kind in self.TABLES.items() for picker in p.pickers(kind, name)),
             ),
             p.sink("OUTPUT", tr("Sight lines")),
         ]
 
     def execute(self, run: Run) -> None:
-        choices = field_choices(run, [role for roles in _TABLES.values() for role in roles])
-        stations, observations, levelling = (
-            read_sheet(run, name, roles, choices) if run.given(name) else None for name, roles in _TABLES.items()
-        )
+        stations, observations, levelling = (read_sheet(run, name) for name in self.TABLES)
         system = station_crs.chosen(run, "STATIONS", "STATION_CRS")
-        settings = run.settings(sightlines.Settings, fields=choices)
+        settings = run.settings(sightlines.Settings)
         run.monitor.stage(0.5)
         frame = station_crs.frame(run, "STATIONS", system)
         declared = station_crs.declared(system)

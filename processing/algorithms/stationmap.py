@@ -11,6 +11,7 @@ from qgis.core import (
 )
 
 from ...refraction_plugin.jobs import stationmap
+from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.sweep.canvas import BANDS
 from ...refraction_plugin.text import tr, translatable
 from .. import parameters as p
@@ -53,7 +54,7 @@ class StationMap(Algorithm):
     )
     JOB = stationmap.JOB
     WRITES: ClassVar = {"OUTPUT": " ".join(BANDS)}
-    TABLES = ("WEATHER_TABLE",)
+    TABLES: ClassVar = {"STATIONS": roles.LINES, "WEATHER_TABLE": roles.WEATHER}
     COUNTED = CELLS
 
     def parameters(self) -> list[p.Parameter]:

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
+from typing import ClassVar
 
 from qgis.core import QgsProcessingParameterCrs, QgsWkbTypes
 
-from ...refraction_plugin.air import weather_table
 from ...refraction_plugin.errors import InputError
 from ...refraction_plugin.geo.frame import site_grid
 from ...refraction_plugin.jobs import adjust, corrections, instrument, sightlines, survey
 from ...refraction_plugin.network.settings import Estimate
-from ...refraction_plugin.sheets.roles import CONTROL_ROLES, LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES, Role
+from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.sheets.sheet import Sheet
 from ...refraction_plugin.tables.columns import COLUMNS
 from ...refraction_plugin.text import option, tr, translatable
@@ -26,14 +24,10 @@ from ..layers import station_crs
 from ..layers.dem import open_dem
 from ..layers.sink import write_new
 from ..layers.tables import read_sheet
+from ..layers.timed import read_weather
 from ..run import Run
 
-_TABLES = {
-    "OBSERVATIONS": (OBSERVATION_ROLES, translatable("Observations")),
-    "POINTS": (STATION_ROLES, translatable("Stations")),
-    "LEVELLING": (LEVELLING_ROLES, translatable("Levelling")),
-    "FIXED": (CONTROL_ROLES, translatable("Control")),
-}
+_PICKED = {"OBSERVATIONS": roles.BOOK, "POINTS": roles.STATIONS, "LEVELLING": roles.LEVELLING, "FIXED": roles.CONTROL}
 
 
 class Survey(Algorithm):
@@ -58,7 +52,7 @@ class Survey(Algorithm):
         ),
         translatable("Signs: a residual is the adjusted value minus the observed one. c is negative in sunshine."),
     )
-    TABLES = (*_TABLES, "WEATHER_TABLE")
+    TABLES: ClassVar = {**_PICKED, "FILE": roles.BOOK, "WEATHER_TABLE": roles.WEATHER}
     WRITES = adjustment.WRITES
     COUNTS = adjustment.COUNTS
 
@@ -97,7 +91,7 @@ class Survey(Algorithm):
                 *adjustment.accuracies(),
                 adjustment.c_sd(),
                 p.constant_k(),
-                *(_field_choice(role, name, tr(title)) for name, (roles, title) in _TABLES.items() for role in roles),
+                *(picker for name, kind in _PICKED.items() for picker in p.pickers(kind, name, ["level_sd"])),
             ),
             *adjustment.outputs(),
         ]
@@ -108,12 +102,7 @@ class Survey(Algorithm):
         return parameters
 
     def execute(self, run: Run) -> None:
-        roles = [role for table_roles, _ in _TABLES.values() for role in table_roles]
-        choices = {role.setting: run.value(survey.choice_name(role).upper()) or "" for role in roles}
-
-        def sheet(name: str, table_roles: Sequence[Role] | None = None) -> Sheet | None:
-            return read_sheet(run, name, table_roles or _TABLES[name][0], choices) if run.given(name) else None
-
+        sheet = partial(read_sheet, run)
         system = station_crs.chosen(run, "POINTS", "CRS")
         frame, declared = station_crs.frame(run, "POINTS", system), station_crs.declared(system)
         run.monitor.stage(0.05)
@@ -122,7 +111,7 @@ class Survey(Algorithm):
             raise InputError(text.format(file=option("FILE"), table=option("OBSERVATIONS")))
         observations: Sheet | instrument.Tables | None = sheet("OBSERVATIONS")
         if run.given("FILE"):
-            as_table = partial(read_sheet, run, "FILE", OBSERVATION_ROLES, choices)
+            as_table = partial(sheet, "FILE")
             path, of_file = run.inputs["FILE"].place.path, site_grid() if run.given("POINTS") else frame
             observations = survey.read_file(path, of_file, run.settings(instrument.Settings), as_table, run.monitor)
         inputs = survey.Inputs(
@@ -133,15 +122,12 @@ class Survey(Algorithm):
             frame=frame,
             crs=declared,
             open_dem=partial(open_dem, run, system) if run.given("DEM") else None,
+            choices=run.choices,
         )
-        records = sheet("WEATHER_TABLE", weather_table.ROLES)
-        zones = run.value("WEATHER_ZONE") or "", run.value("TIME_ZONE") or ""
         settings = survey.Settings(
-            book=run.settings(sightlines.Settings, fields=choices),
-            air=run.settings(
-                corrections.Settings, station=records and weather_table.read(records, run.monitor, {}, *zones)
-            ),
-            adjustment=run.settings(adjust.Settings, fields=choices),
+            book=run.settings(sightlines.Settings),
+            air=run.settings(corrections.Settings, station=read_weather(run)),
+            adjustment=run.settings(adjust.Settings),
         )
         found = survey.run(inputs, settings, run.monitor, run.monitor.stage)
 
@@ -153,7 +139,3 @@ class Survey(Algorithm):
         write_new(run, "OUTPUT", lines, found.line_blobs, QgsWkbTypes.Type.LineString, system, adjustment.BY_TEST)
         run.monitor.stage(0)
         adjustment.write(run, found.adjusted, system, found.inputs)
-
-
-def _field_choice(role: Role, table: str, title: str) -> p.Parameter:
-    return p.field_choice(replace(role, setting=survey.choice_name(role)), table, title)

@@ -6,8 +6,8 @@ from typing import ClassVar
 
 from qgis.core import QgsProcessing
 
-from ...refraction_plugin.air.weather_table import ROLES
 from ...refraction_plugin.jobs import weather
+from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.text import tr, translatable
 from .. import parameters as p
 from .. import styles
@@ -38,7 +38,7 @@ class Weather(Algorithm):
     )
     JOB = weather.JOB
     WRITES: ClassVar = {"OUTPUT": "c_anom c_sd c_source sun_elev step_note"}
-    TABLES = ("WEATHER_TABLE",)
+    TABLES: ClassVar = {"WEATHER_TABLE": roles.WEATHER}
 
     def parameters(self) -> list[p.Parameter]:
         place = [
@@ -51,7 +51,7 @@ class Weather(Algorithm):
             *air.conditions(),
             air.station(),
             *p.advanced(*air.thermometers(), *p.weather(), p.use_z(), *place, *air.station_details()),
-            *p.advanced(*(p.field_choice(role, "WEATHER_TABLE", tr("Weather table")) for role in ROLES)),
+            *p.pickers(roles.WEATHER, "WEATHER_TABLE"),
             p.sink("OUTPUT", tr("With c from the weather"), QgsProcessing.SourceType.TypeVectorAnyGeometry),
         ]
 

@@ -18,7 +18,7 @@ from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 
 from ...refraction_plugin.air import conditions
-from ...refraction_plugin.air.station import Station
+from ...refraction_plugin.air.weather_table import WeatherTable
 from ...refraction_plugin.errors import InputError
 from ...refraction_plugin.jobs.corrections import Settings
 from ...refraction_plugin.monitor import Monitor
@@ -99,7 +99,7 @@ class Form(Boxes):
         self._edited: set[str] = set()
         self._carried = dict(given)
         self._holds_c = False
-        self._station: tuple[str, Station | None] | None = None
+        self._station: tuple[str, WeatherTable | None] | None = None
         with self._filling():
             self._offered = offered = self._offer()
             self.dem.prefer(

@@ -18,7 +18,7 @@ from ...refraction_plugin.tables import cells
 from ...refraction_plugin.tables.rows import header_key
 from ..algorithms.raytrace import Raytrace
 from ..layers import files, provenance
-from ..layers.source import plain
+from ..layers.features import plain
 from ..parameters import column_of
 
 TRACED = 3

@@ -10,8 +10,8 @@ from ...refraction_plugin.tables import cells, times
 from ...refraction_plugin.tables.columns import COLUMNS
 from ...refraction_plugin.tables.rows import header_key
 from ...refraction_plugin.tables.time_cells import Fault
+from ..layers.features import plain
 from ..layers.lasting import crs_of
-from ..layers.source import plain
 from ..layers.times import StoredZones
 from . import origin
 from .question import Line

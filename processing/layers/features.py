@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -11,14 +11,35 @@ from qgis.core import (
     QgsExpressionContext,
     QgsFeature,
     QgsFeatureRequest,
+    QgsField,
     QgsFields,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QDate, QDateTime, QTime, QVariant
 
+from ...refraction_plugin.errors import InputError
+from ...refraction_plugin.sheets.sheet import Sheet
+from ...refraction_plugin.text import tr
+from .attributes import FIELD_TYPES
 from .lasting import crs_of
-from .times import StoredZones
+from .times import StoredZones, iso_text
+
+_QT_TYPES = {QVariant, QDate, QDateTime, QTime}
+
+
+def plain(values: Sequence[Any]) -> Sequence[object]:
+    """Replace NULL by None, and Qt's dates and times by ISO text, with a zone only where the value has one."""
+    if _QT_TYPES.isdisjoint(map(type, values)):
+        return values
+    return [_plain(value) if type(value) in _QT_TYPES else value for value in values]
+
+
+def _plain(value: Any) -> object:
+    if type(value) is not QVariant:
+        return iso_text(value)
+    return None if value.isNull() else plain([value.value()])[0]
 
 
 class Features:
@@ -93,6 +114,28 @@ class Features:
                 if feature[at] == placeholder or type(feature[at]).__name__ == "QgsUnsetAttributeValue":
                     feature[at] = None
         return feature
+
+
+class SheetRows(Features):
+    """A sheet as features without geometry, whose fields are text."""
+
+    def __init__(self, sheet: Sheet, expressions: QgsExpressionContext) -> None:
+        for row, cause in sheet.faults.items():
+            raise InputError(tr("{table}, row {row}: {cause}").format(table=sheet.name, row=row + 1, cause=cause))
+        self._sheet, self._expressions, self._name, self._fields = sheet, expressions, sheet.name, QgsFields()
+        self._type, self._crs = QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem()
+        self._count, self._limit = sheet.count, None
+        for name in sheet.columns:
+            self._fields.append(QgsField(name, FIELD_TYPES[str]))
+
+    def with_zones(self, features: Iterator[QgsFeature]) -> Iterator[QgsFeature]:
+        return features
+
+    def as_read(self) -> Iterator[QgsFeature]:
+        for number, texts in enumerate(zip(*(cells.texts() for cells in self._sheet.columns.values())), 1):
+            feature = QgsFeature(self._fields, number)
+            feature.setAttributes([text or None for text in texts])
+            yield feature
 
 
 def _placeholders(layer: QgsVectorLayer) -> dict[int, str]:

@@ -15,39 +15,27 @@ from qgis.core import (
     QgsProperty,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, QTime, QVariant
 
 from ...refraction_plugin.errors import InputError
 from ...refraction_plugin.geo.frame import UNPLACED_CRS
 from ...refraction_plugin.jobs.job import Job, Settings
+from ...refraction_plugin.sheets import lines
+from ...refraction_plugin.sheets.sheet import Sheet
 from ...refraction_plugin.surveying.sights import Sights
 from ...refraction_plugin.tables import stale
 from ...refraction_plugin.tables.rows import Table, header_key
 from ...refraction_plugin.text import option, tr
 from ..parameters import column_of
 from ..run import Run
-from . import crs
-from .features import Features
-from .times import iso_text
+from . import crs, files, workbook
+from .features import Features, SheetRows, plain
+from .tables import read_sheet
 
 BLOCK = 2_000
 """Features handled between two looks at the cancel button."""
+_TABLE_SUFFIXES = (*files.TEXT_SUFFIXES, *workbook.SUFFIXES)
 _KEPT_UP_TO = 50_000
 """Up to this many features stay in memory. More are read a second time for writing."""
-_QT_TYPES = {QVariant, QDate, QDateTime, QTime}
-
-
-def plain(values: Sequence[Any]) -> Sequence[object]:
-    """Replace NULL by None, and Qt's dates and times by ISO text, with a zone only where the value has one."""
-    if _QT_TYPES.isdisjoint(map(type, values)):
-        return values
-    return [_plain(value) if type(value) in _QT_TYPES else value for value in values]
-
-
-def _plain(value: Any) -> object:
-    if type(value) is not QVariant:
-        return iso_text(value)
-    return None if value.isNull() else plain([value.value()])[0]
 
 
 class _Override:
@@ -94,10 +82,10 @@ class Batch:
 class LineSource(Generic[Settings]):
     """The parameter ``name``. Only the columns that the job reads, or may make stale, are held in memory."""
 
-    def __init__(self, run: Run, job: Job[Settings], name: str = "INPUT", **other_settings: Any) -> None:
-        self._run, self._job = run, job
-        self.settings = run.settings(job.settings, **other_settings)
-        self.source = run.source(name)
+    def __init__(self, run: Run, job: Job[Settings], name: str = "INPUT") -> None:
+        self._run = run
+        self.source, sheet = _opened(run, name)
+        self._job, self.settings = self._prepared(job)
         self.crs = self.source.sourceCrs()
         if job.needs_places and _is_unplaced(self.source):
             self.crs = crs.lasting_crs(UNPLACED_CRS)
@@ -109,7 +97,8 @@ class LineSource(Generic[Settings]):
         self._curved = QgsWkbTypes.isCurvedType(self.source.wkbType())
         self._again: Iterator[QgsFeature] | None = None
         names = self.source.fields().names()
-        wanted = {*job.reads, *stale.watched(names), *run.TELLING, "fid"}
+        self.attributes = self._job.attributes(sheet, self.settings, run.monitor)
+        wanted = {*self._job.reads, *map(header_key, self.attributes.names), *stale.watched(names), *run.TELLING, "fid"}
         self._wanted = {name: at for at, name in enumerate(names) if header_key(name) in wanted}
         self._overrides = {}
         for definition in run.algorithm.parameterDefinitions():
@@ -117,6 +106,9 @@ class LineSource(Generic[Settings]):
             if override is not None:
                 column = str(column_of(definition))
                 self._overrides[column] = _Override(definition.name(), override, self.source)
+
+    def _prepared(self, job: Job[Settings]) -> tuple[Job[Settings], Settings]:
+        return job, self._run.settings(job.settings)
 
     def batches(self, size: int | None, share: float) -> Iterator[Batch]:
         """Yield batches of ``size`` features, or one of all. Reading takes ``share`` of the progress bar."""
@@ -154,7 +146,7 @@ class LineSource(Generic[Settings]):
                 ids += map(QgsFeature.id, block)
             block = list(islice(features, BLOCK))
         fids = next((table.pop(name) for name in list(table) if name.lower() == "fid"), [])
-        sights = self._job.read(blobs, self._frame, table, self.settings, self._run.monitor, overrides)
+        sights = self._job.read(blobs, self._frame, table, self.settings, self._run.monitor, overrides, self.attributes)
         return Batch(sights, table, ids, fids, not block, kept), block
 
     def features(self, batch: Batch, wants_zones: Callable[[], bool]) -> Iterator[list[tuple[QgsFeature, list[Any]]]]:
@@ -172,6 +164,30 @@ class LineSource(Generic[Settings]):
                 text = tr("The layer “{name}” changed, or changed its order, during the run. Export a copy of it.")
                 raise InputError(text.format(name=self.source.sourceName()))
             yield list(zip(block, map(QgsFeature.attributes, block)))
+
+
+def _opened(run: Run, name: str) -> tuple[Features, Sheet]:
+    """Return the features and their first rows. A file that is only a table is read like any other table."""
+    found = run.inputs.get(name)
+    if found and found.place.path.lower().endswith(_TABLE_SUFFIXES) and (found.whole_file or found.source is None):
+        try:
+            sheet = read_sheet(run, name)
+        except InputError:
+            if found.source is None:
+                raise
+        else:
+            if sheet and (found.source is None or not _shows(found.source, sheet)):
+                return SheetRows(sheet, run.context.expressionContext()), sheet
+    source = run.source(name)
+    first = [plain(feature.attributes()) for feature in islice(source.as_read(), lines.SAMPLE)]
+    table = {field: [row[at] for row in first] for at, field in enumerate(source.fields().names())}
+    return source, lines.sample(source.sourceName(), table, run.choices)
+
+
+def _shows(source: Features, sheet: Sheet) -> bool:
+    """Tell whether QGIS has found the same header and rows. Its fields may then have their own types."""
+    names = source.fields().names()
+    return names == list(sheet.columns) and source.featureCount() == sheet.count and not (sheet.encoding or sheet.title)
 
 
 def _is_unplaced(source: Features) -> bool:

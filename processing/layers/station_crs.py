@@ -8,8 +8,9 @@ from dataclasses import replace
 from osgeo import osr
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...refraction_plugin.fieldbook.station_list import Declared, site_grid_wkt
+from ...refraction_plugin.fieldbook.station_list import site_grid_wkt
 from ...refraction_plugin.geo.frame import Frame
+from ...refraction_plugin.records.stations import Declared
 from ...refraction_plugin.text import tr
 from ..run import Run
 from . import crs as frames

@@ -40,7 +40,7 @@ def _can_predict(sights: Sights, settings: WeatherSettings, log: Monitor) -> boo
     has_mast = all(name in rows or getattr(settings, name) is not None for name in ("temp_1", "temp_2"))
     if has_mast or settings.time.strip():
         return True
-    seconds, offset = times.parse(rows.cells("time"), need_zone=False, check=log.check).times
+    seconds, offset = times.of_rows(rows).times
     if np.isfinite(offset).any() or (np.isfinite(seconds).any() and settings.time_zone.strip()):
         return True
     if np.isfinite(seconds).any():

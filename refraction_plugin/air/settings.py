@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..surveying.stations import StationSettings
 from ..tables.cells import text_of
 from .prediction import Ground
-from .weather_table import Station
+from .weather_table import WeatherTable
 
 OVERRIDABLE = ("cloud", "wind", "sensor_1", "sensor_2", "temp_1", "temp_2")
 
@@ -32,7 +32,7 @@ class WeatherSettings(StationSettings):
     weather_gap: float = 90.0
     """Minutes by which a record of the station may miss a line's time."""
 
-    station: Station | None = None
+    station: WeatherTable | None = None
     """The records of ``WEATHER_TABLE``."""
     time_column: str = ""
     """A column to be read in place of ``time``. The job must state it."""

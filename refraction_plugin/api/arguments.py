@@ -11,6 +11,7 @@ import inspect
 import math
 import os
 import zoneinfo
+from collections.abc import Mapping
 from datetime import date, tzinfo
 from enum import IntEnum
 from functools import partial
@@ -22,13 +23,14 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from .. import instruments
-from ..air import conditions
 from ..air.prediction import Ground
 from ..errors import InputError
 from ..jobs import basis, controlshift, distances, export
 from ..network.settings import Estimate
 from ..physics.coefficients import Model
+from ..sheets import weather_words
 from ..sheets.angles import AngleUnit
+from ..sheets.choices import DateOrder
 from ..sheets.units import LengthUnit
 from ..tables import cells, zones
 from ..tables.columns import COLUMNS
@@ -82,6 +84,15 @@ def _text(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, (str, Real)):
         raise InputError(f"Give a name as text, not {shown(value)}.")
     return value if isinstance(value, str) else cells.text_of(value)
+
+
+def _columns(value: Any) -> str:
+    if isinstance(value, Mapping):
+        pairs = ((name, one) for name, given in value.items() for one in (given if is_sequence(given) else [given]))
+        return "; ".join(f"{_text(name)}={_text(heading)}" for name, heading in pairs)
+    if not isinstance(value, str):
+        raise InputError(f"Give a text such as 'zenith=V; to_id=Point no', or a dict, not {shown(value)}.")
+    return value
 
 
 def _choice(kind: type[IntEnum], value: Any, by_word: Converter | None = None) -> IntEnum:
@@ -160,16 +171,18 @@ _BY_NAME: dict[str, Converter] = {
     "dem_crs": _crs,
     "band": _band,
     "encoding": _encoding,
+    "columns": _columns,
+    "date_order": partial(_choice, DateOrder),
     "time": _time,
     "time_zone": _zone,
     "weather_zone": _zone,
     "cloud": partial(
         _number,
         "cloud",
-        parse=conditions._cloud_of,
+        parse=weather_words.cloud_of,
         wanted="per cent, eighths such as 3/8, or a word such as clear or overcast",
     ),
-    "ground": partial(_choice, Ground, by_word=conditions.ground_of),
+    "ground": partial(_choice, Ground, by_word=weather_words.ground_of),
     "angle_unit": partial(_choice, AngleUnit),
     "length_unit": partial(_choice, LengthUnit, by_word=LengthUnit.named),
     "format": partial(_choice, instruments.Format),

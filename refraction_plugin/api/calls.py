@@ -7,7 +7,7 @@ import difflib
 import functools
 import inspect
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Callable, NamedTuple, TypeVar, Union, cast
 
 import numpy as np
@@ -21,8 +21,11 @@ from ..geo.pyproj_frame import frame
 from ..jobs.job import Job, Settings
 from ..monitor import Monitor
 from ..provenance import OVERRIDE, Provenance, Value, public_source
-from ..sheets.roles import Role
-from ..sheets.sheet import Sheet
+from ..sheets import roles
+from ..sheets.choices import Choices, DateOrder
+from ..sheets.lines import sample
+from ..sheets.roles import Kind
+from ..sheets.sheet import Reader, Sheet
 from ..surveying.sights import Sights
 from ..tables import cells, chain
 from ..tables.rows import Results, Table, header_key
@@ -40,6 +43,20 @@ _KEYWORDS = {"INPUT": "lines", "STATION_CRS": "crs", "survey.STATIONS": "points"
 _CARRIED = ("lines", "table", "file", "observations")
 """The inputs whose rows go on into the result, and their record with them."""
 _OBSERVED = ("zenith", "slope_dist", "vert_dist", "mark_dh")
+_KINDS = {
+    **dict.fromkeys(("lines", "table", "stationmap.stations"), roles.LINES),
+    **dict.fromkeys(("stations", "points"), roles.STATIONS),
+    **dict.fromkeys(("observations", "survey.file"), roles.BOOK),
+    "levelling": roles.LEVELLING,
+    "fixed": roles.CONTROL,
+    "weather_table": roles.WEATHER,
+}
+_READING = {
+    "columns": ("", "str | Mapping[str, str]"),
+    "date_order": (DateOrder.FROM_DATA, "int | str"),
+    "encoding": (None, "str | None"),
+}
+"""The keywords of every function that reads a table, with their defaults and types."""
 _FAILED = [status.label for status in Status if status >= Status.NO_DEM]
 
 
@@ -53,8 +70,11 @@ def keyword(function: str, parameter: str) -> str:
 
 
 def public(function: Function) -> Function:
-    """Have a function's messages name its keywords, and have it answer a misspelt one with those that it has."""
-    signature, title = inspect.signature(function), function.__name__
+    """Have a function's messages name its keywords, and have it answer a misspelt one with those that it has.
+
+    Its ``**reading`` stands for the keywords on how to read its tables, which its signature then lists.
+    """
+    signature, title = _with_reading(function), function.__name__
     known = list(signature.parameters)
     for parameter in signature.parameters.values():
         converter(title, parameter)
@@ -73,7 +93,27 @@ def public(function: Function) -> Function:
         with naming_options(functools.partial(keyword, title)):
             return function(*arguments, **keywords)
 
+    checked.__signature__ = signature  # type: ignore[attr-defined]
     return cast(Function, checked)
+
+
+def _with_reading(function: Callable[..., Any]) -> inspect.Signature:
+    signature = inspect.signature(function)
+    own = {name: one for name, one in signature.parameters.items() if name != "reading"}
+    added = dict(_READING) if "reading" in signature.parameters else {}
+    for kind in dict.fromkeys(_kinds(function.__name__, own).values()):
+        if kind is not roles.WEATHER or function.__name__ == "weather":
+            added.update({role.picker(own): ("", "str") for role in kind.pickers})
+    keywords = (
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=types)
+        for name, (default, types) in added.items()
+    )
+    return signature.replace(parameters=[*own.values(), *keywords])
+
+
+def _kinds(function: str, arguments: Iterable[str]) -> dict[str, Kind]:
+    """Return the kind of each argument that is a table."""
+    return {name: kind for name in arguments if (kind := _KINDS.get(f"{function}.{name}") or _KINDS.get(name))}
 
 
 class Call(dict[str, Any]):
@@ -85,9 +125,12 @@ class Call(dict[str, Any]):
     def __init__(self, function: Callable[..., Any], arguments: Mapping[str, Any], monitor: Monitor | None = None):
         self.algorithm, self.monitor = function.__name__, monitor or Monitor()
         parameters = inspect.signature(function).parameters
+        arguments = {**arguments, **arguments.get("reading", {})}
         for name in sorted(parameters, key=lambda name: name != "encoding"):
             with about(name):
                 self[name] = self._converted(parameters[name], arguments.get(name))
+        self._kinds = _kinds(self.algorithm, (name for name, value in self.items() if value))
+        self.choices = Choices(dict.fromkeys(self._kinds.values()), self.get)
 
     def _converted(self, parameter: inspect.Parameter, value: Any) -> Any:
         is_required = parameter.default is parameter.empty
@@ -99,9 +142,13 @@ class Call(dict[str, Any]):
             return convert(value.item() if isinstance(value, np.ndarray) and not value.ndim else value)
         return sources.load(parameter.name, value, self.get("encoding"), self.monitor)
 
-    def sheet(self, name: str, roles: Sequence[Role], choices: dict[str, str]) -> Sheet | None:
+    def reader(self, name: str) -> Reader:
+        """Return the reader for one of the tables."""
+        return Reader(self._kinds[name], self.choices, self.monitor.check)
+
+    def sheet(self, name: str) -> Sheet | None:
         """Read one of the tables, if it was given."""
-        return self[name] and adapters.read_sheet(self[name], roles, choices, self["encoding"])
+        return self[name] and adapters.read_sheet(self[name], self.reader(name))
 
     def crs(self, source: Source | None) -> object:
         """Return the CRS that was given, else the one that ``source`` brings. Warns if they differ."""
@@ -145,11 +192,6 @@ def settings_from(kind: type[Settings], given: Mapping[str, Any], **others: Any)
     return kind(**{**{name: given[name] for name in names if name in given}, **others})
 
 
-def choices_from(roles: Sequence[Role], given: Mapping[str, Any]) -> dict[str, str]:
-    """Return the field choices among the arguments."""
-    return {role.setting: given.get(role.setting) or "" for role in roles}
-
-
 class Layer(NamedTuple):
     """The arguments ``lines``, ``crs`` and ``table``, with the gaps filled from ``lines``."""
 
@@ -157,13 +199,14 @@ class Layer(NamedTuple):
     crs: object
     table: Table
     call: Call
+    source: Source | None = None
+    """Where the table is from."""
 
     @classmethod
     def of(cls, call: Call, name: str = "lines") -> Layer:
         """Take it from a call. Where there is no DEM, rows need no geometry, and ``table`` may stand alone."""
         lines, table = (
-            call[key]
-            and sources.with_rows(call[key], call.get("encoding"), call.monitor, key == name and "dem" in call)
+            call[key] and sources.with_rows(call[key], call.reader(key), key == name and "dem" in call)
             for key in (name, "table")
         )
         if lines is None and table is None:
@@ -174,7 +217,7 @@ class Layer(NamedTuple):
         if len(columns.keys()) and count != len(geometries):
             raise InputError(f"table: Each column has {count} values for {len(geometries)} {name}.")
         unplaced = bool(geometries) and all(shape is None for shape in geometries)
-        return cls(geometries, call.crs(lines) or (UNPLACED_CRS if unplaced else None), columns, call)
+        return cls(geometries, call.crs(lines) or (UNPLACED_CRS if unplaced else None), columns, call, table or lines)
 
     @property
     def monitor(self) -> Monitor:
@@ -188,7 +231,11 @@ class Layer(NamedTuple):
             raise InputError(f"There is no CRS for the {owner}. Give it with {option('CRS')}, such as EPSG:32632.")
         with about("crs"):
             system = frame(self.crs, owner, grid_allowed=not job.needs_places)
-        return job.read(adapters.blobs(self.geometries), system, adapters.cells(self.table), settings, self.monitor)
+        table, source = adapters.cells(self.table), self.source
+        name = source.title if source and source.path else owner
+        sheet = (source and source.sheet) or sample(name, table, self.call.choices)
+        attributes = job.attributes(sheet, settings, self.monitor)
+        return job.read(adapters.blobs(self.geometries), system, table, settings, self.monitor, None, attributes)
 
     def warn_of_failures(self, results: Results) -> None:
         """Tell of the rows that have no result. A blocked line has one, and is a worry only if it was observed."""

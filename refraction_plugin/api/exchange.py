@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .. import instruments
 from ..adapters import Path, about
@@ -10,9 +10,8 @@ from ..geo.pyproj_frame import frame
 from ..jobs import export as _export
 from ..jobs import instrument as _instrument
 from ..provenance import Provenance
-from ..sheets.roles import CONTROL_ROLES
 from ..tables.rows import Table
-from .calls import Call, Layer, Lines, choices_from, public, settings_from
+from .calls import Call, Layer, Lines, public, settings_from
 from .destinations import refuse_overwriting
 from .files import Address, refuse_promise
 from .result import Logged, Result
@@ -84,24 +83,21 @@ def export(
     distance_sd: float = _export.Settings.distance_sd,
     level_sd: float = _export.Settings.level_sd,
     k_sd: float = _export.Settings.k_sd,
-    fixed_id: str = "",
-    fixed_height: str = "",
-    fixed_sd: str = "",
-    encoding: str | None = None,
+    **reading: Any,
 ) -> Exported:
     """Turn the lines of :func:`heights`, :func:`adjust` or :func:`survey` into another program's input.
 
     ``format`` is "gama", "starnet" or "csv". The text is also saved if there is an ``output``.
     """
     given = Call(export, locals())
-    layer, choices = Layer.of(given), choices_from(CONTROL_ROLES, given)
-    settings = settings_from(_export.Settings, given, fields=choices)
+    layer = Layer.of(given)
+    settings = settings_from(_export.Settings, given)
     if path := given["output"]:
         with about("output"):
             # The name of another of these formats gets a warning.
             refuse_promise(Address(path), tuple(suffix for suffixes in _export.SUFFIXES for suffix in suffixes))
         refuse_overwriting(given, {"output": Address(path)})
-    found = _export.run(layer.sights(_export.JOB, settings), given.sheet("fixed", CONTROL_ROLES, choices), settings)
+    found = _export.run(layer.sights(_export.JOB, settings), given.sheet("fixed"), settings)
     if path:
         with about("output"):
             _export.save(found, path, settings, given.monitor)

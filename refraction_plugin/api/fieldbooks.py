@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ..adapters import Path, about
 from ..geo.pyproj_frame import frame
 from ..jobs import sightlines as _sightlines
-from ..sheets.roles import LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES
 from ..tables.rows import Table
-from .calls import Call, choices_from, public, settings_from
+from .calls import Call, public, settings_from
 from .result import Result
-
-_TABLES = {"stations": STATION_ROLES, "observations": OBSERVATION_ROLES, "levelling": LEVELLING_ROLES}
 
 
 @public
@@ -32,45 +31,7 @@ def sightlines(
     azimuth_from: str = "",
     azimuth_to: str = "",
     true_north: bool = _sightlines.Settings.true_north,
-    station_id: str = "",
-    station_height: str = "",
-    station_geoid: str = "",
-    station_xi: str = "",
-    station_eta: str = "",
-    station_x: str = "",
-    station_y: str = "",
-    from_field: str = "",
-    to_field: str = "",
-    angle_field: str = "",
-    slope_dist_field: str = "",
-    height_a_field: str = "",
-    height_b_field: str = "",
-    session_field: str = "",
-    zenith_sd_field: str = "",
-    temp_a_field: str = "",
-    pres_a_field: str = "",
-    hum_a_field: str = "",
-    temp_b_field: str = "",
-    pres_b_field: str = "",
-    hum_b_field: str = "",
-    c_anom_field: str = "",
-    dh_known_field: str = "",
-    dh_sd_field: str = "",
-    angle_2_field: str = "",
-    hor_dist_field: str = "",
-    vert_dist_field: str = "",
-    mark_dh_field: str = "",
-    direction_field: str = "",
-    face_field: str = "",
-    setup_field: str = "",
-    time_field: str = "",
-    date_field: str = "",
-    level_from: str = "",
-    level_to: str = "",
-    level_dh: str = "",
-    level_sd: str = "",
-    level_len: str = "",
-    encoding: str | None = None,
+    **reading: Any,
 ) -> Result:
     """Join stations and observations into lines, which are in the result's ``geometries``.
 
@@ -80,9 +41,8 @@ def sightlines(
     """
     given = Call(sightlines, locals())
     system = given.crs(given["stations"])
-    choices = choices_from([role for roles in _TABLES.values() for role in roles], given)
-    listed, observed, levelled = (given.sheet(name, roles, choices) for name, roles in _TABLES.items())
-    settings = settings_from(_sightlines.Settings, given, fields=choices)
+    listed, observed, levelled = map(given.sheet, ("stations", "observations", "levelling"))
+    settings = settings_from(_sightlines.Settings, given)
     with about("crs"):
         grid, declared = frame(system, "stations", grid_allowed=True), _sightlines.Declared.from_pyproj(system)
     blobs, results = _sightlines.run(listed, observed, levelled, grid, settings, given.monitor, declared)

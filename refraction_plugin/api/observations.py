@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..adapters import Path
 from ..jobs import adjust as _adjust
@@ -12,9 +12,8 @@ from ..jobs import controlshift as _controlshift
 from ..jobs import distances as _distances
 from ..jobs import heights as _heights
 from ..jobs.job import Settings, SurveyJob
-from ..sheets.roles import CONTROL_ROLES
 from ..tables.rows import Results, Table
-from .calls import Call, Layer, Lines, choices_from, public, settings_from
+from .calls import Call, Layer, Lines, public, settings_from
 from .result import Logged, Result
 
 if TYPE_CHECKING:
@@ -42,6 +41,7 @@ def heights(
     temperature: float | None = None,
     pressure: float | None = None,
     use_z: bool = _heights.Settings.use_z,
+    **reading: Any,
 ) -> Heights:
     """Compute height differences from zenith angles. Returns the lines and the reciprocal pairs."""
     given = Call(heights, locals())
@@ -63,6 +63,7 @@ def basis(
     temperature: float | None = None,
     pressure: float | None = None,
     use_z: bool = _basis.Settings.use_z,
+    **reading: Any,
 ) -> Result:
     """Carry refraction from levelled reference lines to the other lines of a station and period. ``k`` is unused."""
     return _annotate(_basis.JOB, Call(basis, locals()))
@@ -82,6 +83,7 @@ def controlshift(
     temperature: float | None = None,
     pressure: float | None = None,
     use_z: bool = _controlshift.Settings.use_z,
+    **reading: Any,
 ) -> Result:
     """Shift the heights of poor periods by control lines that were also observed in ``good_session``."""
     return _annotate(_controlshift.JOB, Call(controlshift, locals()))
@@ -102,6 +104,7 @@ def distances(
     temperature: float | None = None,
     pressure: float | None = None,
     use_z: bool = _distances.Settings.use_z,
+    **reading: Any,
 ) -> Result:
     """Correct measured distances with the mean refractive index along each line."""
     return _annotate(_distances.JOB, Call(distances, locals()))
@@ -143,16 +146,13 @@ def adjust(
     temperature: float | None = None,
     pressure: float | None = None,
     use_z: bool = _adjust.Settings.use_z,
-    fixed_id: str = "",
-    fixed_height: str = "",
-    fixed_sd: str = "",
-    encoding: str | None = None,
+    **reading: Any,
 ) -> Adjustment:
     """Adjust a network to the control heights in ``fixed``, a table or file with id and height, or else free."""
     given = Call(adjust, locals())
-    layer, choices = Layer.of(given), choices_from(CONTROL_ROLES, given)
-    settings = settings_from(_adjust.Settings, given, fields=choices)
-    control = given.sheet("fixed", CONTROL_ROLES, choices)
+    layer = Layer.of(given)
+    settings = settings_from(_adjust.Settings, given)
+    control = given.sheet("fixed")
     found = _adjust.run(layer.sights(_adjust.JOB, settings), control, settings)
     return adjustment(found, layer, {"Control heights": given["fixed"].title} if control else {})
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import ExitStack
 from datetime import datetime, tzinfo
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pyproj import CRS
 
@@ -76,7 +76,6 @@ def stationmap(
     weather_table: Table | Path | None = None,
     weather_zone: str | tzinfo = "",
     weather_gap: float = Settings.weather_gap,
-    encoding: str | None = None,
     accuracy: float = Settings.accuracy,
     one_way: bool = Settings.one_way,
     c_sd: float = Settings.c_sd,
@@ -90,6 +89,7 @@ def stationmap(
     z_factor: float = 1.0,
     dem_crs: object = None,
     dem_sd: float = Settings.dem_sd,
+    **reading: Any,
 ) -> StationMap:
     """Write a GeoTIFF of raise_b, k_a, corr_ab, ab_sd, corr_rec and rec_sd for a target on each cell around stations.
 

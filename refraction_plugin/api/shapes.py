@@ -11,11 +11,8 @@ from numbers import Real
 from typing import Any, Callable
 
 from ..errors import InputError
-from ..tables import cells
-from ..tables.rows import Table, header_key
+from ..sheets.quantities import Given
 
-PLACE_COLUMNS = (("wkt",), ("x_a", "y_a", "x_b", "y_b"), ("east", "north"))
-"""The ways in which plain columns hold a geometry."""
 _WKT = re.compile(r"(?i)\s*(multi)?(point|linestring|polygon)\s*(z|m|zm)?\s*(\(|empty\s*$)")
 
 
@@ -92,15 +89,13 @@ def geometries(value: Any, points: bool) -> list[Any]:
     return list(getattr(one, "geoms", [one]))
 
 
-def from_columns(table: Table) -> list[Any] | None:
-    """Return the geometries that the first of :data:`PLACE_COLUMNS` describes, or None if the table has none."""
+def from_columns(places: Mapping[str, Given]) -> list[Any] | None:
+    """Return the geometries that the columns of :func:`.lines.places` describe, or None if there are none."""
     from shapely import wkt
     from shapely.geometry import LineString, Point
 
-    columns = {header_key(name): column for name, column in table.items()}
-    names = next((names for names in PLACE_COLUMNS if set(names) <= set(columns)), ())
-    if names == ("wkt",):
-        return [parsed(wkt.loads, cells.text_of(cell) or None) for cell in columns["wkt"]]
-    rows = zip(*(cells.numbers_in(columns[name], lambda: None)[0].tolist() for name in names))
-    make = Point if len(names) == 2 else lambda xy: LineString([xy[:2], xy[2:]])
-    return [make(xy) if math.isfinite(sum(xy)) else None for xy in rows] if names else None
+    if "wkt" in places:
+        return [parsed(wkt.loads, text or None) for text in places["wkt"].cells.texts()]
+    rows = zip(*(given.cells.numbers()[0].tolist() for given in places.values()))
+    make = Point if len(places) == 2 else lambda xy: LineString([xy[:2], xy[2:]])
+    return [make(xy) if math.isfinite(sum(xy)) else None for xy in rows] if places else None

@@ -10,12 +10,12 @@ from typing import Any
 from .. import adapters
 from ..adapters import Source
 from ..errors import InputError
+from ..inputs import read_table
 from ..monitor import Monitor
-from ..sheets import sheet
-from ..sheets.header import Wanted
-from ..tables import cells
-from ..tables.columns import COLUMNS
-from ..tables.rows import header_key
+from ..sheets import lines
+from ..sheets.choices import how_to_choose
+from ..sheets.sheet import NoHeader, Reader, Sheet
+from ..tables.cells import Cells
 from . import files, gdal_layers, geojson, shapes
 from .files import Address
 from .shapes import is_sequence, shown
@@ -117,34 +117,33 @@ def _from_table(table: Any) -> Source:
     return Source(table, geometries, crs, geometry_column=name, provenance=record)
 
 
-def with_rows(source: Source, encoding: str | None, monitor: Monitor, placed: bool) -> Source:
+def with_rows(source: Source, reader: Reader, placed: bool) -> Source:
     """Read lines or their table from a text file. If they must be ``placed``, plain columns may give the geometry."""
     with adapters.about(source.argument):
         if source.columns is None:
-            table = _text_columns(source.path, encoding, monitor, placed)
-            kept = {name: column for name, column in table.items() if header_key(name) != "wkt"}
-            source = replace(source, columns=kept, geometries=shapes.from_columns(table))
+            found = _text_sheet(source.path, reader, placed)
+            places = lines.places(found)
+            wkt = places["wkt"].name if "wkt" in places else None
+            kept = {name: list(cells) for name, cells in found.columns.items() if name != wkt}
+            source = replace(source, columns=kept, geometries=shapes.from_columns(places), sheet=found)
         elif placed and source.geometries is None:
-            source = replace(source, geometries=shapes.from_columns(adapters.cells(source.columns)))
+            table = {str(name): Cells.of(column) for name, column in adapters.cells(source.columns).items()}
+            name = source.title if source.path else source.argument
+            found = replace(lines.sample(name, table, reader.choices), columns=table)
+            source = replace(source, geometries=shapes.from_columns(lines.places(found)), sheet=found)
         if placed and source.geometries is None:
-            raise InputError(f"{source.path or 'The table'} has no geometry. It {_NO_PLACES}.")
+            raise InputError(f"{source.path or 'The table'} has no geometry. It {_NO_PLACES}. {how_to_choose('x_a')}")
     return source
 
 
-def _text_columns(path: str, encoding: str | None, monitor: Monitor, placed: bool) -> dict[str, list[object]]:
-    places = [names[0] for names in shapes.PLACE_COLUMNS]
-    header = [
-        Wanted("WKT", tuple(places), placed, lambda heading: header_key(heading) in places),
-        Wanted("any", (), False, lambda heading: header_key(heading) in COLUMNS),
-    ]
-    try:
-        found = sheet.from_file(path, header, encoding)
-    except sheet.NoHeader:
+def _text_sheet(path: str, reader: Reader, placed: bool) -> Sheet:
+    if not path.lower().endswith((".csv", ".tsv", ".txt")):
         files.refuse_raster(path)
+    try:
+        found = read_table(reader, path)
+    except NoHeader:
         problem = _NO_PLACES if placed else "has no header with names such as WKT, from_id, zenith or height_a"
-        raise InputError(f"{path} {problem}.") from None
+        raise InputError(f"{path} {problem}. {how_to_choose('x_a' if placed else 'zenith')}") from None
     for row, cause in found.faults.items():
         raise InputError(f"{path}, row {row + 1}: {cause}")
-    for text in found.warnings:
-        monitor.warn(text)
-    return {name: [cells.text_of(cell) or None for cell in values] for name, values in found.columns.items()}
+    return found

@@ -5,12 +5,11 @@ from __future__ import annotations
 import os
 from datetime import datetime, tzinfo
 from functools import partial
-from typing import Callable
+from typing import Any, Callable
 
 from .. import adapters, instruments
 from ..adapters import Path, about
 from ..errors import InputError
-from ..fieldbook.station_list import Declared
 from ..geo.frame import site_grid
 from ..geo.pyproj_frame import frame
 from ..jobs import adjust as _adjust
@@ -19,7 +18,7 @@ from ..jobs import instrument as _instrument
 from ..jobs import sightlines as _sightlines
 from ..jobs import survey as _survey
 from ..network.settings import Estimate
-from ..sheets.roles import CONTROL_ROLES, LEVELLING_ROLES, OBSERVATION_ROLES, STATION_ROLES
+from ..records.stations import Declared
 from ..sheets.sheet import Sheet
 from ..tables.rows import Table
 from .calls import Call, Layer, public, settings_from
@@ -91,48 +90,7 @@ def survey(
     k: float = _adjust.Settings.k,
     k_sd: float = _adjust.Settings.k_sd,
     components: bool = _adjust.Settings.components,
-    station_id: str = "",
-    station_height: str = "",
-    station_geoid: str = "",
-    station_xi: str = "",
-    station_eta: str = "",
-    station_x: str = "",
-    station_y: str = "",
-    from_field: str = "",
-    to_field: str = "",
-    angle_field: str = "",
-    slope_dist_field: str = "",
-    height_a_field: str = "",
-    height_b_field: str = "",
-    session_field: str = "",
-    zenith_sd_field: str = "",
-    temp_a_field: str = "",
-    pres_a_field: str = "",
-    hum_a_field: str = "",
-    temp_b_field: str = "",
-    pres_b_field: str = "",
-    hum_b_field: str = "",
-    c_anom_field: str = "",
-    dh_known_field: str = "",
-    dh_sd_field: str = "",
-    angle_2_field: str = "",
-    hor_dist_field: str = "",
-    vert_dist_field: str = "",
-    mark_dh_field: str = "",
-    direction_field: str = "",
-    face_field: str = "",
-    setup_field: str = "",
-    time_field: str = "",
-    date_field: str = "",
-    level_from: str = "",
-    level_to: str = "",
-    level_dh: str = "",
-    level_sd_field: str = "",
-    level_len: str = "",
-    fixed_id: str = "",
-    fixed_height: str = "",
-    fixed_sd: str = "",
-    encoding: str | None = None,
+    **reading: Any,
 ) -> Adjustment:
     """Adjust the heights of a raw file, a field book or a table of ``observations``.
 
@@ -145,17 +103,15 @@ def survey(
 
 def surveyed(given: Call, stage: Callable[[float], None]) -> Adjustment:
     """Do :func:`survey` for a caller that shows the progress. ``stage`` is told each step's share of the work."""
-    roles = (*OBSERVATION_ROLES, *STATION_ROLES, *LEVELLING_ROLES, *CONTROL_ROLES)
-    choices = {role.setting: given[_survey.choice_name(role)] for role in roles}
     file, monitor, system = given["file"], given.monitor, given.crs(given["points"])
-    book = settings_from(_sightlines.Settings, given, fields=choices)
+    book = settings_from(_sightlines.Settings, given)
     with about("crs"):
         grid = frame(system, "stations", grid_allowed=True)
     stage(0.1)
     if file and given["observations"]:
         raise InputError("Give either file or observations, not both.")
-    observations: Sheet | _instrument.Tables | None = given.sheet("observations", OBSERVATION_ROLES, choices)
-    as_table = partial(adapters.read_sheet, file, OBSERVATION_ROLES, choices, given["encoding"])
+    observations: Sheet | _instrument.Tables | None = given.sheet("observations")
+    as_table = partial(given.sheet, "file")
     if file and file.columns is None:
         reading = _instrument.Settings(given["format"], given["encoding"], book.length_unit)
         with about("file"):
@@ -167,18 +123,19 @@ def surveyed(given: Call, stage: Callable[[float], None]) -> Adjustment:
     options = {name: given[name] for name in ("band", "z_factor", "dem_crs")}
     inputs = _survey.Inputs(
         observations=observations,
-        levelling=given.sheet("levelling", LEVELLING_ROLES, choices),
-        stations=given.sheet("points", STATION_ROLES, choices),
-        control=given.sheet("fixed", CONTROL_ROLES, choices),
+        levelling=given.sheet("levelling"),
+        stations=given.sheet("points"),
+        control=given.sheet("fixed"),
         frame=grid,
         crs=Declared.from_pyproj(system),
         open_dem=None if given["dem"] is None else partial(adapters.open_dem, given["dem"], system, monitor, options),
+        choices=given.choices,
     )
     unstated = {name: getattr(_corrections.Settings, name) for name in ("height_a", "height_b") if given[name] is None}
     settings = _survey.Settings(
         book=book,
         air=weather_settings(_corrections.Settings, given, **unstated),
-        adjustment=settings_from(_adjust.Settings, given, fields=choices),
+        adjustment=settings_from(_adjust.Settings, given),
     )
     found = _survey.run(inputs, settings, monitor, stage)
     titled = {

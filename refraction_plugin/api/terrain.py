@@ -5,14 +5,14 @@ from __future__ import annotations
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from datetime import datetime, tzinfo
-from typing import Callable, NamedTuple, TypeVar
+from typing import Any, Callable, NamedTuple, TypeVar
 
 import numpy as np
 
 from .. import adapters
 from ..adapters import Path
-from ..air import weather_table as station
 from ..air.settings import WeatherSettings
+from ..air.weather_table import read as read_weather
 from ..jobs import corrections as _corrections
 from ..jobs import lateral as _lateral
 from ..jobs import profiles as _profiles
@@ -24,7 +24,7 @@ from ..surveying.sights import Sights
 from ..tables.rows import Table, header_key
 from ..terrain.dem import Dem
 from ..terrain.ray_lines import FRACTIONS, ray_lines
-from .calls import Call, Layer, Lines, choices_from, public, settings_from
+from .calls import Call, Layer, Lines, public, settings_from
 from .result import Logged, Result
 
 Timed = TypeVar("Timed", bound=WeatherSettings)
@@ -52,7 +52,6 @@ def corrections(
     weather_table: Table | Path | None = None,
     weather_zone: str | tzinfo = "",
     weather_gap: float = _corrections.Settings.weather_gap,
-    encoding: str | None = None,
     accuracy: float = _corrections.Settings.accuracy,
     one_way: bool = _corrections.Settings.one_way,
     c_sd: float = _corrections.Settings.c_sd,
@@ -66,6 +65,7 @@ def corrections(
     dem_crs: object = None,
     dem_sd: float = _corrections.Settings.dem_sd,
     model: int | str = _corrections.Settings.model,
+    **reading: Any,
 ) -> Result:
     """Compute equivalent heights, k at both ends, height corrections and a verdict for lines over a DEM.
 
@@ -118,7 +118,6 @@ def raytrace(
     weather_table: Table | Path | None = None,
     weather_zone: str | tzinfo = "",
     weather_gap: float = _raytrace.Settings.weather_gap,
-    encoding: str | None = None,
     accuracy: float = _raytrace.Settings.accuracy,
     one_way: bool = _raytrace.Settings.one_way,
     c_sd: float = _raytrace.Settings.c_sd,
@@ -131,6 +130,7 @@ def raytrace(
     z_factor: float = 1.0,
     dem_crs: object = None,
     dem_sd: float = _raytrace.Settings.dem_sd,
+    **reading: Any,
 ) -> Traced:
     """Trace the curved rays through the surface layer. Returns the lines, and the rays as 3D lines."""
     given = Call(raytrace, locals())
@@ -175,7 +175,6 @@ def profiles(
     weather_table: Table | Path | None = None,
     weather_zone: str | tzinfo = "",
     weather_gap: float = _corrections.Settings.weather_gap,
-    encoding: str | None = None,
     accuracy: float = _corrections.Settings.accuracy,
     one_way: bool = _corrections.Settings.one_way,
     c_sd: float = _corrections.Settings.c_sd,
@@ -189,6 +188,7 @@ def profiles(
     dem_crs: object = None,
     dem_sd: float = _corrections.Settings.dem_sd,
     model: int | str = _corrections.Settings.model,
+    **reading: Any,
 ) -> Profiles:
     """Return the samples behind :func:`corrections` as points, the rays as 3D lines, and their plots."""
     given = Call(profiles, locals())
@@ -221,6 +221,7 @@ def lateral(
     z_factor: float = 1.0,
     dem_crs: object = None,
     dem_sd: float = _lateral.Settings.dem_sd,
+    **reading: Any,
 ) -> Result:
     """Compute the azimuth corrections at both ends from each line's k and the DEM's cross slope."""
     given = Call(lateral, locals())
@@ -249,22 +250,12 @@ def weather(
     weather_table: Table | Path | None = None,
     weather_zone: str | tzinfo = "",
     weather_gap: float = _weather.Settings.weather_gap,
-    encoding: str | None = None,
     temperature: float | None = None,
     pressure: float | None = None,
     use_z: bool = _weather.Settings.use_z,
     latitude: float | None = None,
     longitude: float | None = None,
-    weather_time: str = "",
-    weather_date: str = "",
-    weather_cloud: str = "",
-    weather_wind: str = "",
-    weather_temp: str = "",
-    weather_pres: str = "",
-    weather_temp_1: str = "",
-    weather_temp_2: str = "",
-    weather_sensor_1: str = "",
-    weather_sensor_2: str = "",
+    **reading: Any,
 ) -> Result:
     """Give each line or point c and its standard deviation, from its time and weather or from two thermometers."""
     given = Call(weather, locals())
@@ -274,10 +265,10 @@ def weather(
 
 def weather_settings(kind: type[Timed], given: Call, **others: object) -> Timed:
     """Fill settings that have a time and a weather table."""
-    choices, records = choices_from(station.ROLES, given), None
-    if sheet := given.sheet("weather_table", station.ROLES, choices):
+    records = None
+    if sheet := given.sheet("weather_table"):
         with adapters.about("weather_table"):
-            records = station.read(sheet, given.monitor, choices, given["weather_zone"], given["time_zone"])
+            records = read_weather(sheet, given.monitor, given["weather_zone"], given["time_zone"])
     return settings_from(kind, given, station=records, **others)
 
 

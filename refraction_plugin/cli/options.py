@@ -11,6 +11,7 @@ from .. import __version__
 from ..api.calls import keyword
 from ..api.surveys import survey
 from ..api.terrain import corrections
+from ..sheets.roles import CONTROL, LEVELLING, STATIONS
 from ..text import tr, translatable
 
 _USUAL = {
@@ -24,6 +25,8 @@ _USUAL = {
     "zenith_sd": translatable("standard deviation of an angle in arcseconds"),
     "height_a": translatable("instrument height in metres, where there is no such column"),
     "height_b": translatable("target height in metres, where there is no such column"),
+    "columns": translatable("which column is which, where its heading is not known: 'zenith=V; wind=wspd [km/h]'"),
+    "date_order": translatable("day_first or month_first, where the dates do not tell"),
     "time": translatable("date and time, such as '2025-06-14 10:30'"),
     "time_zone": translatable("such as Europe/Vienna or UTC+2; with it, c is predicted from the times"),
     "cloud": translatable("per cent of the sky, eighths such as 3/8, or a word such as clear or overcast"),
@@ -32,6 +35,8 @@ _USUAL = {
     "c": translatable("the anomalous gradient in K, if you know it"),
     "accuracy": translatable("that you need, in metres, for the verdict"),
 }
+_PICKERS = {role.setting for kind in (STATIONS, LEVELLING, CONTROL) for role in kind.pickers}
+"""Like those that end in _field, they work but are not listed."""
 _NOT_OPTIONS = ("lines", "table", "file", "observations")
 _NAMES = {
     "corrections": {"lines": "LINES", "dem": "DEM"},
@@ -90,7 +95,8 @@ def _add_keywords(job: argparse.ArgumentParser, function: Callable[..., Any], *p
     for name, parameter in inspect.signature(function).parameters.items():
         if name not in (*_NOT_OPTIONS, *positional):
             group = job if name in _USUAL else further
-            explanation = tr(_USUAL[name]) if name in _USUAL else None
+            is_picker = name.endswith("_field") or (name in _PICKERS and parameter.annotation == "str")
+            explanation = tr(_USUAL[name]) if name in _USUAL else argparse.SUPPRESS if is_picker else None
             group.add_argument(
                 f"--{name.replace('_', '-')}", default=parameter.default, help=explanation, **_kind(parameter)
             )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Callable
 
 import numpy as np
 
@@ -10,28 +11,22 @@ from ..arrays import Array, first_known
 from ..errors import InputError
 from ..monitor import Monitor
 from ..physics.feet import FOOT
-from ..sheets import headings, units, vocabulary
-from ..sheets.quantities import Given, Taken
-from ..sheets.roles import Role
-from ..tables import cells
-from ..tables.rows import Results
+from ..records.pointings import Pointings
+from ..sheets import headings, units
+from ..sheets.choices import how_to_choose
+from ..sheets.quantities import SHORTEST_SIGHT, Given, Taken
+from ..sheets.roles import AMBIGUOUS
 from ..text import tr
 
-ROLES = (
-    Role("", "any_sd", phrases=f"sd, {vocabulary.ANY_SD}", unit="m ″", faces=True),
-    Role("", "any_dist", phrases=vocabulary.ANY_DISTANCE, unit="m", faces=True),
-    Role("", "any_dh", phrases=vocabulary.ANY_DH, unit="m"),
-)
 _ANGLE_SD = (0.1, 120.0)
 """Arcseconds: the range of a typical deviation of an angle."""
-_SHORTEST_SIGHT = 0.5
 _CLEARLY_BETTER, _MAP_SCALE = 5, 0.0005
 
 
-def settled(taken: Taken, map_length: Array, length_unit: int, monitor: Monitor) -> Taken:
-    """Give these columns their standard names, or leave them out. ``map_length`` is in metres, by row."""
+def settled(taken: Taken, map_length: Callable[[], Array], length_unit: int, monitor: Monitor) -> Taken:
+    """Give these columns their standard names, or leave them out. ``map_length`` gives metres, by row."""
     columns = dict(taken.columns)
-    sd, distance, dh = (columns.pop(role.column, None) for role in ROLES)
+    sd, distance, dh = (columns.pop(role.column, None) for role in AMBIGUOUS)
 
     def assign(given: Given, name: str, unit: str = "m") -> None:
         if name and name not in columns:
@@ -39,7 +34,7 @@ def settled(taken: Taken, map_length: Array, length_unit: int, monitor: Monitor)
 
     def reference() -> Array:
         measured = (_metres(columns[name], length_unit) for name in ("slope_dist", "hor_dist") if name in columns)
-        return first_known(*measured, map_length)
+        return first_known(*measured, map_length())
 
     if sd:
         beside = first_known(_metres(distance, length_unit), reference()) if distance else reference()
@@ -54,13 +49,14 @@ def settled(taken: Taken, map_length: Array, length_unit: int, monitor: Monitor)
     return replace(taken, columns=columns)
 
 
-def settle_distance(taken: Taken, columns: Results, map_length: Array, monitor: Monitor) -> None:
+def settle_distance(taken: Taken, pointings: Pointings, lengths: Callable[[], Array]) -> None:
     """Let the stations tell whether a plain "distance" is along the sight or on the level, or else warn."""
+    columns, monitor = pointings.columns, pointings.rows.monitor
     for name in ("slope_dist", "hor_dist"):
         given = taken.columns.get(name)
         if given is None or not given.provisional:
             continue
-        on_level = columns[name] * np.sin(np.radians(columns["zenith"]))
+        on_level, map_length = columns[name] * np.sin(np.radians(pointings.zenith)), lengths()
         both = np.isfinite(on_level + map_length)
         as_slope, as_level = (np.abs(length - map_length)[both].sum() for length in (on_level, columns[name]))
         # A map's scale alone can make either look better.
@@ -72,21 +68,20 @@ def settle_distance(taken: Taken, columns: Results, map_length: Array, monitor: 
             monitor.info(tr("“{name}” holds horizontal distances, as the stations show.").format(name=given.name))
             return
         text = tr(
-            "The column “{name}” was taken for {kind}. If it is not, choose it under Advanced or rename it "
-            "slope_dist or hor_dist."
+            "The column “{name}” was taken for {kind}. To settle it, rename it slope_dist or hor_dist. Or: {choose}"
         )
         kind = tr("horizontal distances") if name == "hor_dist" else tr("slope distances")
-        monitor.warn(text.format(name=given.name, kind=kind))
+        monitor.warn(text.format(name=given.name, kind=kind, choose=how_to_choose(name, given.name)))
 
 
 def _metres(given: Given, length_unit: int) -> Array:
-    values = cells.numbers_in(replace(given, standard_unit="m").converted(length_unit), lambda: None)[0]
+    values = replace(given, standard_unit="m").numbers(length_unit)
     return np.where(values == 0, np.nan, values)
 
 
 def _fits(values: Array, lengths: Array) -> bool | None:
     """Tell whether values are these lengths, give or take a slope, rough stations or feet. None if none is known."""
-    both = np.isfinite(values) & (lengths > _SHORTEST_SIGHT)
+    both = np.isfinite(values) & (lengths > SHORTEST_SIGHT)
     if not both.any():
         return None
     ratios = values[both] / lengths[both]
@@ -102,33 +97,25 @@ def _meaning_of_sd(given: Given, taken: Taken, lengths: Array, length_unit: int,
     if not len(known):
         return ""
     typical = float(np.median(known))
-    if "zenith" not in taken.columns and typical < _SHORTEST_SIGHT:
+    if "zenith" not in taken.columns and typical < SHORTEST_SIGHT:
         return "dh_sd"
     written_sd = headings.match(taken.sheet.heading(given.name), "sd", units.is_unit, faces=True)
-    if written_sd and "slope_dist" not in taken.columns and typical >= _SHORTEST_SIGHT:
+    if written_sd and "slope_dist" not in taken.columns and typical >= SHORTEST_SIGHT:
         fits = _fits(values, lengths)
-        if fits or in_cells or "zenith_sd" in taken.columns or typical > _ANGLE_SD[1] or _looks_measured(given):
+        if fits or in_cells or "zenith_sd" in taken.columns or typical > _ANGLE_SD[1] or given.looks_like_distances():
             return "slope_dist"
         if fits is None:
             text = tr(
-                "The column “{name}” may be slope distances or standard deviations. Choose it as one of them under "
-                "Advanced, or rename it slope_dist or zenith_sd."
+                "The column “{name}” may be slope distances or standard deviations. Rename it slope_dist or "
+                "zenith_sd. Or: {choose}"
             )
-            raise InputError(text.format(name=given.name))
+            raise InputError(text.format(name=given.name, choose=how_to_choose("slope_dist", given.name)))
     bare = float(np.nanmedian(_metres(given, 0)))
     if in_cells or "zenith_sd" in taken.columns or not _ANGLE_SD[0] <= bare <= _ANGLE_SD[1]:
         return ""
     text = tr("The column “{name}” was taken for the angles' standard deviations in arcseconds. If not, rename it.")
     monitor.warn(text.format(name=given.name))
     return "zenith_sd"
-
-
-def _looks_measured(given: Given) -> bool:
-    """Distances are booked to the centimetre or better, and differ from sight to sight. Deviations are round."""
-    values = cells.numbers_in(given.cells, lambda: None)[0]
-    values = np.unique(values[np.isfinite(values)])
-    finer_than = [(np.round(values, digits) != values).mean() for digits in (1, 2)]
-    return bool(finer_than[1] > 0.5 or (len(values) > 2 and finer_than[0] > 0.5 and np.median(values) > 20))
 
 
 def _meaning_of_dh(given: Given, columns: dict[str, Given], lengths: Array, length_unit: int, monitor: Monitor) -> str:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from typing import Callable
+
 import numpy as np
 
-from ..arrays import Array, first_known, unknown
+from ..arrays import Array, first_known
 from ..geo.frame import MEAN_RADIUS
+from ..records.pointings import Pointings
+from ..sheets.choices import how_to_choose
 from ..surveying.one_way import one_way_sd
-from ..tables.rows import Results, Rows
+from ..tables.rows import Rows
 from ..tables.status import Status
 from ..text import tr
 
@@ -17,42 +21,41 @@ _SLACK = 0.1
 """Metres by which a row's angle and distances may contradict each other, beyond the Earth's curvature."""
 
 
-def convert(rows: Rows, columns: Results, map_length: Array, instrument_k: float) -> None:
+def convert(pointings: Pointings, map_length: Callable[[], Array], instrument_k: float) -> None:
     """Give the rows that have a difference but no angle the angle and slope distance behind it.
 
     The instrument computed V = d cos z + (1 − k) s² / 2R, with s = d sin z and its own k. A difference
-    without any distance becomes ``dh_known``. ``map_length`` is in metres, by row.
+    without any distance becomes ``dh_known``. ``map_length`` gives metres, by row.
     """
+    rows, columns = pointings.rows, pointings.columns
     vertical, of_marks = rows.optional("vert_dist"), rows.optional("mark_dh")
-    slope, level = _numbers(columns, "slope_dist"), _numbers(columns, "hor_dist")
-    _compare(rows, columns["zenith"], slope, level, vertical)
-    wanted = np.isnan(columns["zenith"]) & np.isfinite(first_known(vertical, of_marks)) & rows.valid
+    slope, level = pointings.slope_dist, pointings.hor_dist
+    if "hor_dist" in columns or "vert_dist" in rows:
+        _compare(rows, pointings.zenith, slope, level, vertical)
+    wanted = np.isnan(pointings.zenith) & np.isfinite(first_known(vertical, of_marks)) & rows.valid
     offset = columns.get("height_a", 0.0) - columns.get("height_b", 0.0) + np.zeros(rows.count)
-    _warn_if_levelled(rows, columns, of_marks, offset, instrument_k)
+    _warn_if_levelled(pointings, of_marks, offset, instrument_k)
     if not wanted.any():
         return
     if (wanted & np.isnan(vertical) & (offset != 0)).any():
         text = tr(
             "The height differences were taken from mark to mark, with the instrument and target heights in them. "
-            "If they are from the instrument to the target, choose them as “Vertical distance” or rename them VD."
+            "If they are from the instrument to the target, rename them VD. Or: {choose}"
         )
-        rows.monitor.warn(text)
+        rows.monitor.warn(text.format(choose=how_to_choose("vert_dist")))
     rise = first_known(vertical, of_marks - offset)
     measured = np.isfinite(first_known(slope, level))
-    _to_angles(rows, columns, wanted & measured, rise, instrument_k)
-    _to_levelling(rows, columns, wanted & ~measured, first_known(vertical + offset, of_marks), map_length)
-    lost = wanted & np.isnan(first_known(columns["zenith"], _numbers(columns, "dh_known"))) & rows.valid
+    _to_angles(pointings, wanted & measured, rise, instrument_k)
+    _to_levelling(pointings, wanted & ~measured, first_known(vertical + offset, of_marks), map_length())
+    lost = wanted & np.isnan(first_known(pointings.zenith, pointings.dh_known)) & rows.valid
     rows.flag(lost, Status.BAD_VALUE, tr("the height difference needs height_a and height_b, and one is empty"))
 
 
-def _numbers(columns: Results, name: str) -> Array:
-    return columns[name] if name in columns else unknown(len(columns["zenith"]))
-
-
-def _to_angles(rows: Rows, columns: Results, which: Array, rise: Array, instrument_k: float) -> None:
+def _to_angles(pointings: Pointings, which: Array, rise: Array, instrument_k: float) -> None:
     if not which.any():
         return
-    slope, level = _numbers(columns, "slope_dist"), _numbers(columns, "hor_dist")
+    slope, level = pointings.slope_dist, pointings.hor_dist
+    rows = pointings.rows
     too_high = which & (np.abs(rise) >= slope)
     rows.flag(too_high, Status.BAD_VALUE, tr("the height difference exceeds the slope distance"))
     which = which & ~too_high
@@ -60,8 +63,8 @@ def _to_angles(rows: Rows, columns: Results, which: Array, rise: Array, instrume
     for _ in range(3):
         across = first_known(np.sqrt(np.maximum(slope**2 - up**2, 0)), level)
         up = rise - (1 - instrument_k) * across**2 / (2 * MEAN_RADIUS)
-    columns["zenith"] = np.where(which, np.degrees(np.arctan2(across, up)), columns["zenith"])
-    columns["slope_dist"] = np.where(which, np.hypot(across, up), slope)
+    pointings.zenith = np.where(which, np.degrees(np.arctan2(across, up)), pointings.zenith)
+    pointings.slope_dist = np.where(which, np.hypot(across, up), slope)
     rows.note(which & np.isfinite(rise), tr("the angle is from the instrument's height difference"))
     text = tr(
         "{count} height differences were turned back into zenith angles and slope distances. The curvature and the "
@@ -70,13 +73,13 @@ def _to_angles(rows: Rows, columns: Results, which: Array, rise: Array, instrume
     rows.monitor.info(text.format(count=which.sum(), k=instrument_k))
 
 
-def _to_levelling(rows: Rows, columns: Results, which: Array, dh: Array, map_length: Array) -> None:
-    known, known_sd = _numbers(columns, "dh_known"), _numbers(columns, "dh_sd")
-    which = which & np.isnan(known)
+def _to_levelling(pointings: Pointings, which: Array, dh: Array, map_length: Array) -> None:
+    known, known_sd = pointings.dh_known, pointings.dh_sd
+    rows, which = pointings.rows, which & np.isnan(known)
     if not which.any():
         return
-    columns["dh_known"] = np.where(which, dh, known)
-    columns["dh_sd"] = np.where(which, first_known(known_sd, one_way_sd(map_length)), known_sd)
+    pointings.dh_known = np.where(which, dh, known)
+    pointings.dh_sd = np.where(which, first_known(known_sd, one_way_sd(map_length)), known_sd)
     rows.note(which & np.isfinite(dh), tr("a height difference without a distance: used as it is, with no correction"))
     text = tr("{count} height differences have no distance, so their refraction cannot be corrected.")
     rows.monitor.warn(text.format(count=which.sum()))
@@ -96,18 +99,18 @@ def _compare(rows: Rows, zenith: Array, slope: Array, level: Array, vertical: Ar
         rows.monitor.warn(text.format(count=off.sum()))
 
 
-def _warn_if_levelled(rows: Rows, columns: Results, dh: Array, offset: Array, instrument_k: float) -> None:
+def _warn_if_levelled(pointings: Pointings, dh: Array, offset: Array, instrument_k: float) -> None:
     """A difference beside an angle is not used. That loses nothing only if the instrument computed it."""
-    angle = np.radians(columns["zenith"])
-    both = np.isfinite(dh + angle) & rows.valid
+    both = np.isfinite(dh) & pointings.has_angle
     if not both.any():
         return
-    across = first_known(_numbers(columns, "slope_dist") * np.sin(angle), _numbers(columns, "hor_dist"))[both]
+    rows, angle = pointings.rows, np.radians(pointings.zenith)
+    across = first_known(pointings.slope_dist * np.sin(angle), pointings.hor_dist)[both]
     vertical = across / np.tan(angle[both]) + (1 - instrument_k) * across**2 / (2 * MEAN_RADIUS)
     misfit = np.fmin(np.abs(dh[both] - vertical), np.abs(dh[both] - vertical - offset[both]))
     if not np.median(misfit) <= _ROUNDING:
         text = tr(
             "A height difference beside an angle is taken for the instrument's own, and is not used. If it was "
-            "levelled, choose it as “Levelled difference” under Advanced or rename it dh_known."
+            "levelled, rename it dh_known. Or: {choose}"
         )
-        rows.monitor.warn(text)
+        rows.monitor.warn(text.format(choose=how_to_choose("dh_known")))

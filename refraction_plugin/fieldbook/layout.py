@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from ..arrays import Array, Groups, last_where
 from ..monitor import Monitor
 from ..sheets import vocabulary
 from ..sheets.quantities import Given, Taken
-from ..tables.cells import is_empty, loose, text_of
+from ..tables.cells import Cells, loose, text_of
 from ..text import listed, tr
 
 _DITTOS = frozenset(vocabulary.DITTOS.split())
@@ -24,14 +25,11 @@ def without_dittos(taken: Taken, monitor: Monitor) -> Taken:
 
     def resolved(given: Given) -> Given:
         monitor.check()
-        values, above = list(given.cells), None
-        for row, cell in enumerate(values):
-            text = text_of(cell)
-            if above is not None and _is_ditto(text):
-                values[row] = above
-            elif text:
-                above = cell
-        return replace(given, cells=values)
+        ditto = given.cells.by_shape(_is_ditto)
+        if not ditto.any():
+            return given
+        above = last_where(given.cells.filled & ~ditto)
+        return replace(given, cells=given.cells[np.where(ditto & (above >= 0), above, np.arange(len(ditto)))])
 
     return replace(taken, columns={name: resolved(given) for name, given in taken.columns.items()})
 
@@ -42,92 +40,80 @@ def _is_ditto(text: str) -> bool:
 
 def filled_down(taken: Taken, monitor: Monitor) -> Taken:
     """Fill the blank cells that mean "as above", and drop the rows that only announce a station."""
-    table = {name: list(given.cells) for name, given in taken.columns.items()}
-    pointing = [_is_pointing(taken, row) for row in range(len(taken.source))]
-    filled: Counter[str] = Counter()
-    known: dict[str, object] = {}
-    target_heights: dict[str, object] = {}
-    idle: dict[int, str] = {}
-    announced = None
-
-    def fill(name: str, row: int, value: object) -> None:
-        if name in table and value is not None and not text_of(table[name][row]):
-            table[name][row] = value
-            filled[name] += pointing[row]
-
-    for row in range(len(pointing)):
-        monitor.check()
-        own = {name: column[row] for name, column in table.items() if text_of(column[row])}
-        if _starts_set_up(own, known, pointing[row]):
-            known = {
-                name: known[name] for name in ("date", *(() if "from_id" in own else ["from_id"])) if name in known
-            }
-            target_heights, announced = {}, None
-        if not pointing[row] and "from_id" in own:
-            announced, idle[row] = row, text_of(own["from_id"])
-        elif pointing[row] and announced is not None:
-            idle.pop(announced, None)
-        for name in ("from_id", "date", *_OF_SET_UP, *(() if "from_id" in own else ["to_id"])):
-            fill(name, row, known.get(name))
-        target = loose(table["to_id"][row]) if pointing[row] else ""
-        fill("height_b", row, target_heights.get(target, target_heights.get("")))
-        if "height_b" in own:
-            target_heights[target] = own["height_b"]
-        known.update(own)
-    if +filled:
-        counts = ", ".join(f"{name} ({count})" for name, count in (+filled).items())
+    table = {name: given.cells for name, given in taken.columns.items()}
+    pointing = np.isin(taken.source, list(taken.sheet.faults))
+    for given in (taken.columns[name] for name in ("to_id", *_MEASURED) if name in table):
+        pointing |= np.any([one.cells.filled for one in (given, *given.others)], axis=0)
+    names_station = table["from_id"].filled
+    first = last_where(_starts_of_set_ups(table, pointing))
+    set_up, filled = first + 1, {}
+    for name in ("from_id", "date", *_OF_SET_UP, "to_id", "height_b"):
+        if name in table and not (own := table[name].filled).all():
+            source = last_where(own)
+            if name == "height_b":
+                source = _last_for_target(own, set_up, table["to_id"].blanked(~pointing))
+            elif name not in ("from_id", "date"):
+                source[(source < first) | (~own & names_station & (name == "to_id"))] = -1
+            table[name] = table[name].copied(source)
+            filled[name] = np.count_nonzero((source >= 0) & ~own & pointing)
+    if counts := ", ".join(f"{name} ({count})" for name, count in filled.items() if count):
         monitor.info(tr("Blank cells were filled from above, within each set-up: {counts}.").format(counts=counts))
+    idle = np.flatnonzero(names_station & (np.bincount(set_up, pointing)[set_up] == 0)).tolist()
     if idle:
         text = tr("{table}: these rows have neither a target nor pointings below them, and were skipped: {rows}.")
-        skipped = [f"{taken.source[row] + 1} ({name[:30]})" for row, name in idle.items()]
+        skipped = [f"{taken.source[row] + 1} ({text_of(table['from_id'][row])[:30]})" for row in idle]
         monitor.warn(text.format(table=taken.sheet.name, rows=listed(skipped)))
-    columns = {name: replace(given, cells=table[name]) for name, given in taken.columns.items()}
-    pointings = replace(taken, columns=columns).select([row for row, real in enumerate(pointing) if real])
-    return _with_standing_target_heights(pointings, monitor)
+    taken = replace(taken, columns={name: replace(given, cells=table[name]) for name, given in taken.columns.items()})
+    return _with_standing_target_heights(taken if pointing.all() else taken.select(np.flatnonzero(pointing)), monitor)
 
 
-def _is_pointing(taken: Taken, row: int) -> bool:
-    columns = (taken.columns[name] for name in ("to_id", *_MEASURED) if name in taken.columns)
-    filled = any(text_of(one.cells[row]) for given in columns for one in (given, *given.others))
-    return filled or taken.source[row] in taken.sheet.faults
+def _starts_of_set_ups(table: dict[str, Cells], pointing: Array) -> Array:
+    """Return the mask of the rows that announce a station, or name another station or set-up than the one in force."""
+    starts = table["from_id"].filled & ~pointing
+    for cells in (table[name] for name in ("from_id", "setup") if name in table):
+        label, above = cells.labels(loose)[0], np.append(-1, last_where(cells.filled))[:-1]
+        starts |= cells.filled & ((label != label[above]) | (above < np.maximum(last_where(starts), 0)))
+    return starts
 
 
-def _starts_set_up(own: dict[str, object], known: dict[str, object], is_pointing: bool) -> bool:
-    if "from_id" in own and not is_pointing:
-        return True
-    return any(name in own and loose(own[name]) != loose(known.get(name)) for name in ("from_id", "setup"))
+def _last_for_target(own: Array, set_up: Array, targets: Cells) -> Array:
+    """Return the last row of each row's set-up with a height for its target, else with one for no target, or -1."""
+    same = Groups(set_up, targets.labels(loose)[0])
+    last = last_where(own[same.order])
+    source = np.empty(len(own), int)
+    source[same.order] = np.where(
+        (last >= 0) & (same.of[same.order[last]] == same.of[same.order]), same.order[last], -1
+    )
+    for_all = last_where(own & ~targets.filled)
+    return np.where((source < 0) & (set_up[for_all] == set_up), for_all, source)
 
 
 def _with_standing_target_heights(taken: Taken, monitor: Monitor) -> Taken:
     """A few blanks are omissions and stay. Where most are blank, the height was booked only when it changed."""
     given = taken.columns.get("height_b")
-    blanks = sum(not text_of(cell) for cell in given.cells) if given else 0
-    if not given or 2 * blanks <= len(given.cells) or not text_of(given.cells[0]):
+    blanks = np.count_nonzero(~given.cells.filled) if given else 0
+    if not given or 2 * blanks <= len(given.cells) or given.cells[0] is None:
         return taken
-    values = list(given.cells)
-    for row in range(1, len(values)):
-        values[row] = values[row] if text_of(values[row]) else values[row - 1]
     text = tr("{table}: {count} blank target heights were taken to be as above. Type 0 for a sight to the mark itself.")
     monitor.warn(text.format(table=taken.sheet.name, count=blanks))
-    return replace(taken, columns={**taken.columns, "height_b": replace(given, cells=values)})
+    return taken.with_column("height_b", cells=given.cells[last_where(given.cells.filled)])
 
 
 def unfolded(taken: Taken) -> Taken:
     """Give each of the angles in a row a row of its own, with its own distance and direction if it has them."""
     angle = taken.columns.get("zenith")
     faces = (angle, *angle.others) if angle else ()
-    pointings = [
-        (row, face)
-        for row in range(len(taken.source))
-        for face in [face for face, given in enumerate(faces) if not is_empty(given.cells[row])] or [0]
-    ]
-    taken = taken.select([row for row, _ in pointings])
-    columns = {}
+    if len(faces) < 2:
+        return replace(taken, columns={name: replace(given, others=()) for name, given in taken.columns.items()})
+    read = np.column_stack([given.cells.valued for given in faces])
+    read[:, 0] |= ~read.any(axis=1)
+    row, face = np.nonzero(read)
+    taken = taken.select(row)
     for name, given in taken.columns.items():
-        given = replace(given, others=given.others[: max(0, len(faces) - 1)])
-        sources: list[Sequence[object]] = [one.cells for one in (given, *given.others)]
         # One distance serves both faces. One direction does not, as the other is 180° away.
-        shared = [None] * len(pointings) if name == "direction" else given.cells
-        sources += [shared] * (len(faces) - len(sources))
-        columns[name] = replace(given, cells=[sources[face][row] for row, (_, face) in enumerate(pointings)])
-    return replace(taken, columns=columns)
+        cells = given.cells.blanked((face > 0) & (name == "direction"))
+        others = given.others[: len(faces) - 1]
+        for number, other in enumerate(others, 1):
+            cells = cells.replaced(np.flatnonzero(face == number), other.cells[face == number])
+        taken = taken.with_column(name, cells=cells, others=others)
+    return taken

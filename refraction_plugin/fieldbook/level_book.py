@@ -14,17 +14,12 @@ from ..monitor import Monitor
 from ..records.settings import Settings
 from ..sheets import headings, matching, vocabulary
 from ..sheets.quantities import Given, Taken
-from ..sheets.roles import Role
+from ..sheets.roles import STAFFS, Role
 from ..sheets.sheet import Sheet
-from ..tables import cells
+from ..tables.cells import Cells
 from ..text import tr
 
-STAFF_ROLES = (
-    Role("", "backsight", phrases=vocabulary.BACKSIGHT, unit="m"),
-    Role("", "foresight", phrases=vocabulary.FORESIGHT, unit="m"),
-)
-_READING_ROLES = (*STAFF_ROLES, Role("", "intermediate", phrases=vocabulary.INTERMEDIATE, unit="m"))
-_POINT_ROLE = Role("level_to", "to_id", phrases=f"{vocabulary.TO}, {vocabulary.STATION_NAME}, {vocabulary.REMARK}")
+_POINT_ROLE = Role("", "to_id", phrases=f"{vocabulary.TO}, {vocabulary.STATION_NAME}, {vocabulary.REMARK}")
 _CHANGE_POINTS = frozenset(vocabulary.CHANGE_POINTS.split())
 _LONGEST_STAFF = 50.0
 """More than any staff shows, in metres or feet."""
@@ -48,50 +43,50 @@ class _Difference(NamedTuple):
 
 def differences(sheet: Sheet, settings: Settings, monitor: Monitor) -> Taken | None:
     """Return from_id, to_id and dh_known, or None if the table is no such book."""
-    taken = matching.take(sheet, (*_READING_ROLES, _POINT_ROLE), settings.fields)
-    if not {"backsight", "foresight", "to_id"} <= set(taken.columns) or settings.fields.get("level_dh"):
+    taken = matching.take(sheet, (*STAFFS, _POINT_ROLE))
+    if not {"backsight", "foresight", "to_id"} <= set(taken.columns) or "dh_known" in sheet.chosen.columns:
         return None
-    positions = _positions(taken, settings.length_unit, monitor)
+    positions = _positions(taken, settings.length_unit)
     read = [position for position in positions if position.back is not None or position.fore is not None]
     # A book starts with a lone backsight. A table with both readings of a set-up in a row may lack just that one.
     if not read or read[0].fore is not None or all(position.back is not None for position in read):
         return None
     refuse_millimetres(taken)
-    taken.rows(settings.length_unit, monitor)
+    taken.log(settings.length_unit, monitor)
     taken.warn_of_unused(monitor, vocabulary.BESIDE_STAFFS)
     found = list(_reduced(positions))
     rows, starts, ends, rises = zip(*found) if found else ((), (), (), ())
     point = taken.columns["to_id"]
     columns = {
-        "from_id": replace(point, cells=starts),
-        "to_id": replace(point, cells=ends),
-        "dh_known": Given(tr("backsight − foresight"), rises, "m", "m"),
+        "from_id": replace(point, cells=Cells.of(starts)),
+        "to_id": replace(point, cells=Cells.of(ends)),
+        "dh_known": Given(tr("backsight − foresight"), Cells.of(rises), "m", "m"),
     }
-    return Taken(replace(sheet, warnings=()), columns, list(rows))
+    return Taken(sheet, columns, np.array(rows, int))
 
 
 def refuse_millimetres(taken: Taken) -> None:
     """Stop if readings without a unit are too large for a staff."""
-    for given in (taken.columns[role.column] for role in _READING_ROLES if role.column in taken.columns):
-        values = cells.numbers_in(given.cells, lambda: None)[0]
+    for given in (taken.columns[role.column] for role in STAFFS if role.column in taken.columns):
+        values = given.cells.numbers()[0]
         values = np.abs(values[np.isfinite(values)])
         if not given.unit and len(values) and np.median(values) > _LONGEST_STAFF:
             text = tr("{table}: the readings in “{name}” are too large for a staff. Add their unit to it, as in [mm].")
             raise InputError(text.format(table=taken.sheet.name, name=given.name))
 
 
-def _positions(taken: Taken, length_unit: int, monitor: Monitor) -> list[_Position]:
+def _positions(taken: Taken, length_unit: int) -> list[_Position]:
     def readings(role: Role) -> list[float | None]:
         given = taken.columns.get(role.column)
         if given is None:
             return [None] * taken.sheet.count
-        values = cells.numbers_in(given.converted(length_unit), monitor.check)[0]
+        values = given.numbers(length_unit)
         values[list(taken.sheet.faults)] = np.nan
-        return [None if cells.is_empty(cell) else value for cell, value in zip(given.cells, values.tolist())]
+        return np.where(given.cells.valued, values, np.array(None)).tolist()
 
-    names = map(cells.text_of, taken.columns["to_id"].cells)
+    names = taken.columns["to_id"].cells.texts().tolist()
     named = ("" if "".join(headings.words(name)) in _CHANGE_POINTS else name for name in names)
-    return list(map(_Position, named, *map(readings, _READING_ROLES)))
+    return list(map(_Position, named, *map(readings, STAFFS)))
 
 
 def _reduced(positions: list[_Position]) -> Iterator[_Difference]:

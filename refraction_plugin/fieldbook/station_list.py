@@ -1,25 +1,28 @@
-"""Where the listed stations are, and whether their CRS can be the right one."""
+"""The user's list of stations: where they are, and whether their CRS can be the right one."""
 
 from __future__ import annotations
 
 import contextlib
 import re
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, unknown
+from ..arrays import Array, first_known, unknown
 from ..errors import InputError
 from ..geo import wkb
 from ..geo.frame import Frame
-from ..sheets import angles, headings, units, vocabulary
+from ..monitor import Monitor
+from ..records.settings import Settings
+from ..records.stations import Declared, Stations
+from ..sheets import angles, headings, matching, roles, split_columns, units, vocabulary
 from ..sheets.angles import AngleUnit
 from ..sheets.quantities import Taken
+from ..sheets.sheet import Sheet
 from ..sheets.units import LengthUnit
-from ..tables.cells import text_of
+from ..tables.cells import Cells, text_of
 from ..tables.rows import Rows
-from ..text import listed, tr
+from ..text import listed, option, tr
 
 _MARGIN = 1.0
 """Degrees by which a survey may reach over the edge of its zone."""
@@ -27,22 +30,31 @@ _HEMISPHERES = {"east": ("E|в\\. ?д\\.?", "W|з\\. ?д\\.?"), "north": ("N|с\
 """Patterns for the positive and the negative side. O is left out: it is Ost, but also ouest and oeste."""
 
 
-class Declared(NamedTuple):
-    """What a CRS says beyond its frame. ``area`` of use is west, south, east and north in degrees, if it has one."""
-
-    name: str
-    area: tuple[float, float, float, float] | None = None
-
-    @classmethod
-    def from_pyproj(cls, crs: object) -> Declared | None:
-        """Describe anything that pyproj takes for a CRS. Not for QGIS's threads."""
-        from pyproj import CRS
-
-        if not crs:
-            return None
-        system = CRS.from_user_input(crs)
-        area = (system.sub_crs_list[0] if system.sub_crs_list else system).area_of_use
-        return cls(system.name, area.bounds if area else None)
+def read(sheet: Sheet | None, frame: Frame, crs: Declared | None, settings: Settings, monitor: Monitor) -> Stations:
+    """Read points, or a table with or without coordinates. Without a list, the observations name all stations."""
+    if sheet is None:
+        return Stations(frame, crs, monitor)
+    vertical, wanted = frame.vertical_unit, roles.STATIONS.roles
+    if sheet.is_instruments:
+        settings, vertical = replace(settings, length_unit=LengthUnit.METRES, use_z=False), 1.0
+        wanted += (roles.Role("", "xy_origin"), roles.Role("", "z_origin"))
+    taken = _in_degrees(matching.take(split_columns.with_whole_angles(sheet), wanted))
+    unit = min(LengthUnit, key=lambda unit: abs(unit.metres - vertical)) if vertical else settings.length_unit
+    rows = taken.rows(unit, monitor)
+    stations = Stations(_with_grid_unit(frame, taken, crs, settings.length_unit), crs, monitor)
+    points = _points(taken, rows, stations.frame, crs)
+    stations.enter(sheet.name, rows, points[:, :2])
+    if settings.use_z:
+        if np.isnan(points[:, 2]).all():
+            raise InputError(tr("The stations have no Z values. Turn off {option}.").format(option=option("USE_Z")))
+        z = points[:, 2] * (vertical or LengthUnit(unit).metres)
+        stations.values["height"] = first_known(stations.values.get("height", np.nan), z)
+    stated = "height" in taken.columns and taken.columns["height"].cell_units() - {""}
+    if "height" in stations.values and not vertical and not stated:
+        stations.assumed_unit = LengthUnit(unit).metres
+    if "height" not in stations.values or np.isnan(stations.xy).all():
+        taken.warn_of_unused(monitor, vocabulary.COORDINATES if any(sheet.blobs) else "")
+    return stations
 
 
 def site_grid_wkt(unit: float) -> str:
@@ -51,16 +63,14 @@ def site_grid_wkt(unit: float) -> str:
     return f'LOCAL_CS["Site grid",UNIT["{name}",{unit!r}],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
 
 
-def in_degrees(taken: Taken) -> Taken:
+def _in_degrees(taken: Taken) -> Taken:
     """Turn longitudes and latitudes with minutes and seconds, or with a hemisphere, into decimal degrees."""
-    columns = dict(taken.columns)
     for name, sides in _HEMISPHERES.items():
-        if name in columns:
-            packed = angles.named_unit(columns[name].unit) == AngleUnit.DMS
-            columns[name] = replace(
-                columns[name], cells=[_degrees(cell, sides, packed) for cell in columns[name].cells]
-            )
-    return replace(taken, columns=columns)
+        if given := taken.columns.get(name):
+            packed = angles.named_unit(given.unit) == AngleUnit.DMS
+            if packed or given.cells.numbers()[1].any():
+                taken = taken.with_column(name, cells=Cells.of([_degrees(cell, sides, packed) for cell in given.cells]))
+    return taken
 
 
 def _degrees(cell: object, sides: tuple[str, str], packed: bool) -> object:
@@ -77,7 +87,7 @@ def _degrees(cell: object, sides: tuple[str, str], packed: bool) -> object:
     return cell
 
 
-def read(taken: Taken, rows: Rows, frame: Frame, crs: Declared | None) -> Array:
+def _points(taken: Taken, rows: Rows, frame: Frame, crs: Declared | None) -> Array:
     """Return (station, xyz) in map coordinates, with NaN for what is missing."""
     sheet = taken.sheet
     if any(sheet.blobs):
@@ -85,11 +95,11 @@ def read(taken: Taken, rows: Rows, frame: Frame, crs: Declared | None) -> Array:
     elif "east" in rows and "north" in rows:
         points = np.column_stack([rows.optional("east"), rows.optional("north"), unknown(sheet.count)])
         if not frame.on_earth and _headed(taken, vocabulary.LONGITUDE):
-            text = tr("The stations in “{name}” have no CRS. Set it under Advanced, or in the layer's properties.")
+            text = tr("The stations in “{name}” have no CRS, though they have longitudes. Give one, such as EPSG:4326.")
             raise InputError(text.format(name=sheet.name))
     else:
         return np.full((sheet.count, 3), np.nan)
-    if not frame.on_earth:
+    if not frame.on_earth or "z_origin" in rows:
         return points
     if _headed(taken, vocabulary.X) and _outside(points, frame, crs).any():
         swapped = points[:, [1, 0, 2]]
@@ -100,12 +110,10 @@ def read(taken: Taken, rows: Rows, frame: Frame, crs: Declared | None) -> Array:
             rows.monitor.warn(text.format(table=sheet.name))
             points = swapped
     _warn_of_crs(points, taken, rows, frame, crs)
-    lon, lat = frame.to_lonlat(points[:, 0], points[:, 1])
-    points[~(np.isfinite(lon) & (np.abs(lat) <= 90)), :2] = np.nan
     return points
 
 
-def with_grid_unit(frame: Frame, taken: Taken, crs: Declared | None, length_unit: int) -> Frame:
+def _with_grid_unit(frame: Frame, taken: Taken, crs: Declared | None, length_unit: int) -> Frame:
     """Give a site grid without a CRS the unit in its heading, or else the length unit."""
     if crs or frame.grid_unit != 1:
         return frame

@@ -7,11 +7,12 @@ import numpy as np
 from ..arrays import Array, first_known, grouped, unknown
 from ..geo.frame import MEAN_RADIUS
 from ..monitor import Monitor
+from ..records.stations import Origin
 from ..surveying.one_way import USUAL_K, one_way_sd
 from ..tables.rows import SEPARATOR, Results
 from ..tables.status import Status
 from ..text import tr
-from .record import Origin, RawFile
+from .record import RawFile
 
 _AS_READ = (
     *("from_id", "to_id", "setup", "face", "direction", "zenith", "zenith_sd", "slope_dist", "hor_dist"),

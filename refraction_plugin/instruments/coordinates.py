@@ -8,7 +8,8 @@ from array import array
 import numpy as np
 
 from ..arrays import Array
-from .record import Columns, Origin
+from ..records.stations import Origin
+from .record import Columns
 from .values import NAN
 
 _NAMES = ("east", "north", "height", "height_sd", "xy_origin", "z_origin", "file_line")

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..text import listed, tr
 from .joining import joined
 from .record import FORMAT_TITLES, Columns, Format, RawFile
-from .recorder import Book
+from .recorder import Recorder
 
 _WHOLE = ("setup", "face", "file_line")
 _TRUTHS = ("usable", "levelled")
@@ -20,7 +20,7 @@ _CURVED_SIGHT = 300.0
 """Metres past which curvature and refraction change a height by over 6 mm."""
 
 
-def finish(book: Book, format: Format) -> RawFile:
+def finish(book: Recorder, format: Format) -> RawFile:
     """Return the book's content, and tell the monitor what was read and what was not."""
     pointings, differences, backsights = (t.columns() for t in (book.pointings, book.differences, book.backsights))
     if format in (Format.GAMA, Format.STARNET):
@@ -89,7 +89,7 @@ def _passed_over(raw: RawFile) -> str:
     return tr("Records passed over: {counts}.").format(counts=listed(counts, 30)) if counts else ""
 
 
-def _report(book: Book, raw: RawFile, names: Array) -> None:
+def _report(book: Recorder, raw: RawFile, names: Array) -> None:
     pointings, monitor = raw.pointings, book.source.monitor
     zenith = pointings["zenith"][~np.isnan(pointings["zenith"])]
     text = tr("{name} is read as {format}. Pointings with a zenith angle: {angles}. Height differences: {dh}.")

@@ -9,7 +9,7 @@ from xml.parsers import expat
 from .. import limits
 from ..errors import InputError
 from ..text import tr
-from .recorder import Book
+from .recorder import Recorder
 
 COMMENT = "!--"
 """The tag under which comments are given."""
@@ -51,7 +51,7 @@ class Element:
 class _Builder:
     """Takes the parser's calls, and keeps the elements that have closed."""
 
-    def __init__(self, book: Book, records: Collection[str]) -> None:
+    def __init__(self, book: Recorder, records: Collection[str]) -> None:
         self.source = book.source
         self.records = records
         self.closed: list[Element] = []
@@ -115,7 +115,7 @@ class _Builder:
             raise self.source.too_large(tr("names of elements and attributes"), limits.XML_NAMES)
 
 
-def elements(book: Book, records: Collection[str]) -> Iterator[tuple[int, Element]]:
+def elements(book: Recorder, records: Collection[str]) -> Iterator[tuple[int, Element]]:
     """Yield each element as it closes, with its line. Those in ``records`` come whole, with their children.
 
     Broken XML cannot be resumed, so it is noted as damage and ends the stream.

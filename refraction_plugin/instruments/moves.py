@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..geo.frame import MEAN_RADIUS
 from ..text import tr
-from .recorder import Book, Setup, Shot
+from .recorder import Recorder, Setup, Shot
 
 _PLAN, _HEIGHT = 0.25, 0.02
 """Metres by which two pointings must contradict their targets' coordinates."""
@@ -37,7 +37,7 @@ class _Mark(NamedTuple):
 class Moves:
     """Keeps pointings from different places out of one set-up."""
 
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self._book = book
         self._recent: list[tuple[Setup, _Mark]] = []
         """The last pointing of each set-up since a station record, the current one first."""

@@ -5,15 +5,11 @@ Taken for the same points, they would tie the set-ups together at wrong heights.
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..arrays import first_known, grouped
-from ..monitor import Monitor
 from ..placing import fitting
-from ..sheets.sheet import Sheet
-from ..tables.cells import free_name
+from ..tables.cells import Cells, free_name
 from ..tables.rows import Rows
 from ..text import listed, tr
 
@@ -21,12 +17,12 @@ _FEWEST = 3
 """Of fewer common points, one wrong reading could make them all disagree."""
 
 
-def told_apart(sheet: Sheet, monitor: Monitor) -> tuple[Sheet, set[str]]:
-    """Rename the targets of a set-up whose shape is not that of the points first called so. Also returns their names.
+def told_apart(table: str, rows: Rows) -> tuple[Cells, frozenset[str]]:
+    """Return the targets, renamed in a set-up whose shape is not that of the points first called so, and those names.
 
-    ``sheet`` is a table of ``instrument``. Stations keep their names.
+    Stations keep their names.
     """
-    rows = Rows(sheet.count, sheet.columns, monitor)
+    monitor = rows.monitor
     stations, targets = rows.texts("from_id"), rows.texts("to_id")
     level = first_known(rows.peek("slope_dist") * np.sin(np.radians(rows.peek("zenith"))), rows.peek("hor_dist"))
     polar = level * np.exp(1j * np.radians(rows.peek("direction") - 180 * (rows.peek("face") == 2)))
@@ -56,5 +52,5 @@ def told_apart(sheet: Sheet, monitor: Monitor) -> tuple[Sheet, set[str]]:
             "points of their own: {names}."
         )
         changes = listed([f"{old} → {new}" for new, old in renamed.items()], 5)
-        monitor.warn(text.format(table=sheet.name, count=len(renamed), names=changes))
-    return replace(sheet, columns={**sheet.columns, "to_id": names}), set(renamed.values())
+        monitor.warn(text.format(table=table, count=len(renamed), names=changes))
+    return Cells.of(names), frozenset(renamed.values())

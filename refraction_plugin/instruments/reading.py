@@ -13,7 +13,7 @@ from ..text import tr
 from .finishing import finish
 from .formats import gama, gsi, jobxml, landxml, m5, nikon, rw5, sdr, starnet
 from .record import FORMAT_TITLES, Format, RawFile
-from .recorder import Book
+from .recorder import Recorder
 from .source import Source
 
 _READERS = {
@@ -66,7 +66,7 @@ def read(
         if found is None:
             text = tr("{name} is in none of the formats that can be read: {formats}.")
             raise InputError(text.format(name=source.path.name, formats="; ".join(map(tr, FORMAT_TITLES[1:]))))
-        book = Book(source, length_unit)
+        book = Recorder(source, length_unit)
         _READERS[found](book)
     except OSError as error:
         raise InputError(tr("{path} cannot be read: {cause}").format(path=path, cause=error.strerror)) from error

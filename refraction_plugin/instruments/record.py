@@ -42,18 +42,6 @@ FORMAT_TITLES = (
 )
 
 
-class Origin(IntEnum):
-    """Where a coordinate comes from, in rising order of trust."""
-
-    NONE = 0
-    COMPUTED = 1
-    """By the instrument from its pointings, or an adjustment's approximate value."""
-    GIVEN = 2
-    """Typed or uploaded. It may be a placeholder, such as 0, 0, 0."""
-    HELD = 3
-    """Marked as control in an adjustment's input."""
-
-
 class Damage(NamedTuple):
     """A record that could not be read."""
 
@@ -94,7 +82,7 @@ class RawFile:
     """
 
     coordinates: Columns
-    """One row a name: ``id``, ``east``, ``north``, ``height``, an :class:`Origin` each in ``xy_origin`` and
+    """One row a name: ``id``, ``east``, ``north``, ``height``, an ``Origin`` each in ``xy_origin`` and
     ``z_origin``, and ``file_line``. Of several values the most trusted is kept, and of those the last. A held height
     with a ``height_sd`` is weighted control."""
 

@@ -1,4 +1,4 @@
-"""The field book that a reader fills: the state of the instrument, and the rows so far."""
+"""What the reader of a format fills: the state of the instrument, and the rows so far."""
 
 from __future__ import annotations
 
@@ -10,10 +10,11 @@ from typing import Callable, TypeVar
 
 from .. import limits
 from ..errors import InputError
+from ..records.stations import Origin
 from ..tables.cells import shown
 from ..text import tr
 from .coordinates import Coordinates
-from .record import Damage, Origin
+from .record import Damage
 from .source import Source
 from .tables import Growing, Names
 from .values import NAN, Damaged
@@ -62,7 +63,7 @@ class Shot:
     usable: bool = True
 
 
-class Book:
+class Recorder:
     """Collects what a reader finds. Settings hold for all later pointings, until the reader changes them."""
 
     def __init__(self, source: Source, fallback_unit: float | None) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import io
 import re
 from collections.abc import Iterator
@@ -12,16 +11,10 @@ from typing import BinaryIO
 from .. import limits
 from ..errors import InputError
 from ..monitor import Monitor
+from ..tables import encodings
 from ..text import tr
 
 _CHUNK = 1 << 18
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 _DECLARED = re.compile(rb"<\?xml[^>]{0,100}encoding *= *[\"']([\w.-]{1,40})")
 _FRAMING = "\0\x02\x03\x04\x1a\ufeff\n"
 """What serial transfers, DOS and joined files leave around a record."""
@@ -84,12 +77,8 @@ class Source:
         """Choose by a byte order mark, else UTF-8, else as told or declared, else Western European."""
         with self.path.open("rb") as stream:
             start = stream.read(4096)
-        for mark, name in _MARKS.items():
-            if start.startswith(mark):
-                return name
-        even, odd = start[::2].count(0), start[1::2].count(0)
-        if abs(even - odd) > len(start) / 4:
-            return "utf-16-le" if odd > even else "utf-16-be"
+        if marked := encodings.marked(start):
+            return marked
         if self._decodes("utf-8"):
             return "utf-8"
         if given:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..fieldbook import control
 from ..network import periods
 from ..network.settings import Settings
+from ..records.control import rough_heights
 from ..sheets.sheet import Sheet
 from ..surveying import observed
 from ..surveying.sights import Sights
 from ..tables import chain
+from ..tables.rows import Rows
 from ..text import tr
 from .job import Job, joined
 
@@ -28,16 +29,12 @@ JOB = Job(joined(observed.READS, periods.READS, _ACCURACIES, _REFRACTION, chain.
 
 def run(sights: Sights, fixed: Sheet | None, settings: Settings) -> Adjusted:
     """Adjust to the control heights in ``fixed``, or free without them."""
-    return _solved(sights, fixed, settings).conclude()
+    held = fixed and control.read(fixed, settings.length_unit, sights.rows.monitor, lambda: rough_heights(sights))
+    return solved(sights, held, settings).conclude()
 
 
-def first_heights(sights: Sights, fixed: Sheet | None, settings: Settings) -> dict[str, float]:
-    """Return the stations' heights by name, with the accuracies as stated, and test nothing."""
-    solved = _solved(sights, fixed, replace(settings, components=False))
-    return dict(zip(solved.graph.names, solved.heights.value))
-
-
-def _solved(sights: Sights, fixed: Sheet | None, settings: Settings) -> Solved:
+def solved(sights: Sights, held: Rows | None, settings: Settings) -> Solved:
+    """Solve the network, which is ``held`` by the columns id, height and height_sd, and test nothing yet."""
     try:
         import scipy.sparse  # noqa: F401
     except Exception as error:  # a scipy that was built for another numpy raises ValueError
@@ -45,9 +42,5 @@ def _solved(sights: Sights, fixed: Sheet | None, settings: Settings) -> Solved:
         raise InputError(text.format(cause=error)) from error
     from ..network.heights import Solved
 
-    monitor = sights.rows.monitor
     chain.repeat_warnings(sights.rows)
-    if fixed is None:
-        return Solved(sights, None, settings)
-    table = control.read(fixed, settings.fields, settings.length_unit, monitor, control.rough_heights(sights))
-    return Solved(sights, table, settings)
+    return Solved(sights, held, settings)

@@ -17,7 +17,7 @@ from ..fieldbook import control
 from ..monitor import Monitor
 from ..network import periods
 from ..network import settings as network
-from ..quiet import Quiet
+from ..records.control import by_station, rough_heights
 from ..sheets.sheet import Sheet
 from ..surveying import observed as angles
 from ..surveying.observed import ELLIPSOIDAL, Observed
@@ -64,9 +64,6 @@ def run(sights: Sights, fixed: Sheet | None, settings: Settings) -> Export:
     rows, monitor = sights.rows, sights.rows.monitor
     if "k_a" not in rows:
         rows.require(["k_used"], tr("Run “Height differences from zenith angles” or an adjustment first."))
-    if "k_used" in rows:
-        # The step that computed their heights has told what it found in these lines.
-        rows.monitor = Quiet(monitor)
     sights.require_names()
     observed = Observed.read(sights, settings)
     is_adjusted = np.isfinite(first_known(rows.peek("adj_no"), rows.peek("adj_lev_sd"))).any()
@@ -84,11 +81,9 @@ def run(sights: Sights, fixed: Sheet | None, settings: Settings) -> Export:
         differences = of_angles(sights, observed, has_angle, ends, is_adjusted, settings)
         differences += of_levelling(rows, observed, has_levelling, ends, names, is_adjusted, settings)
         write = exports.gama_xml if settings.format == Format.GAMA else exports.starnet_dat
-        rows.monitor = monitor
         export = write(_stations(sights, names, fixed, settings), differences, monitor)
         text = tr("{count} height differences are written as levelling, so the other program applies no k to them.")
         monitor.info(text.format(count=len(differences)))
-    rows.monitor = monitor
     _report(rows, observed, kept, fixed, settings)
     return export
 
@@ -113,11 +108,11 @@ def _ends(sights: Sights, names: list[str]) -> Array:
 
 def _stations(sights: Sights, names: list[str], fixed: Sheet | None, settings: Settings) -> list[Station]:
     """Return the control, and the approximate heights of the other stations."""
-    rough = control.rough_heights(sights)
+    rough = rough_heights(sights)
     stations = {name: Station(name, height) for name, height in rough.items()}
     if fixed is not None:
-        table = control.read(fixed, settings.fields, settings.length_unit, sights.rows.monitor, rough)
-        for name, height, sd in zip(names, *control.by_station(names, table)):
+        table = control.read(fixed, settings.length_unit, sights.rows.monitor, lambda: rough)
+        for name, height, sd in zip(names, *by_station(names, table)):
             if np.isfinite(height):
                 stations[name] = Station(name, height, True, sd)
     return list(stations.values())

@@ -10,9 +10,13 @@ from ..geo import lines as geodesics
 from ..geo.frame import Frame
 from ..geo.lines import Lines
 from ..monitor import Monitor
+from ..sheets.choices import Choices
+from ..sheets.lines import Attributes, sample
+from ..sheets.sheet import Sheet
 from ..surveying.sights import Sights
 from ..tables.rows import Rows, Table, Typed
 from ..terrain.dem import Dem
+from ..text import tr
 
 Settings = TypeVar("Settings")
 Found = TypeVar("Found")
@@ -46,10 +50,29 @@ class Job(Generic[Settings]):
         settings: Settings,
         monitor: Monitor,
         overrides: Table | None = None,
+        attributes: Attributes | None = None,
     ) -> Sights:
-        """Make a batch from each row's geometry as WKB, empty if it has none, and from columns of cells."""
-        rows = Rows(len(blobs), table, monitor, overrides, self.reads, typed_constants(settings))
-        lines, faults = geodesics.read(blobs, frame, monitor.check)
+        """Make a batch from each row's geometry as WKB, empty if it has none, and from columns of cells.
+
+        ``attributes`` says which of those is which. Without it, their headings do.
+        """
+        attributes = attributes or self.attributes(sample(tr("lines"), table, Choices()), settings, monitor)
+        standard = self.completed(attributes.standardised(table), settings, monitor)
+        rows = Rows(len(blobs), standard, monitor, overrides, self.reads, typed_constants(settings))
+        attributes.describe(rows, table)
+        return self.placed(blobs, frame, rows)
+
+    def attributes(self, sheet: Sheet, settings: Settings, monitor: Monitor) -> Attributes:
+        """Find the columns that it reads in a table, or in its first rows."""
+        return Attributes.of(sheet, self.reads, monitor, getattr(settings, "time_column", ""))
+
+    def completed(self, table: Table, settings: Settings, monitor: Monitor) -> Table:
+        """Return the standard columns with any that the settings name."""
+        return table
+
+    def placed(self, blobs: Sequence[bytes], frame: Frame, rows: Rows) -> Sights:
+        """Give the rows their lines."""
+        lines, faults = geodesics.read(blobs, frame, rows.monitor.check)
         sights = Sights(rows, lines, faults)
         if self.needs_places:
             sights.require_lines()

@@ -27,7 +27,7 @@ from ..tables.rows import Rows, Table, checked, header_key
 from ..tables.status import Status
 from ..terrain.dem import Dem
 from ..text import option, tr
-from .job import TerrainJob, joined, typed_constants
+from .job import TerrainJob, joined
 
 _SWEEPING = 0.85
 """The share of a station's time that goes before its map is written."""
@@ -115,18 +115,11 @@ class StationMap:
 
 @dataclass(frozen=True)
 class _Job(TerrainJob[Settings, StationMap]):
-    def read(
-        self,
-        blobs: Sequence[bytes],
-        frame: Frame,
-        table: Table,
-        settings: Settings,
-        monitor: Monitor,
-        overrides: Table | None = None,
-    ) -> Sights:
+    def completed(self, table: Table, settings: Settings, monitor: Monitor) -> Table:
+        return _with_marks(table, settings, monitor)
+
+    def placed(self, blobs: Sequence[bytes], frame: Frame, rows: Rows) -> Sights:
         """Take each point for a line that ends where it starts."""
-        table = _with_marks(table, settings, monitor)
-        rows = Rows(len(blobs), table, monitor, overrides, (*self.reads, "mark_b"), typed_constants(settings))
         points = wkb.read_points(blobs)
         places = geodesics.between(np.stack([points, points], axis=1), frame)
         missing = np.isnan(points[:, 0])
@@ -154,4 +147,4 @@ def job(station_height: str = "") -> TerrainJob[Settings, StationMap]:
     return replace(JOB, reads=(*JOB.reads, *NAMES, "height", header_key(station_height)))
 
 
-JOB = _Job(joined("id", [name for name in READS if name != "mark_b"]), Settings, StationMap)
+JOB = _Job(joined("id", READS), Settings, StationMap)

@@ -13,20 +13,26 @@ import numpy as np
 from .. import instruments
 from ..air import prior
 from ..errors import InputError
+from ..fieldbook import angle_book, control, levelling, station_list
 from ..geo.frame import Frame
+from ..instruments import instrument_table
 from ..monitor import Monitor
 from ..network.settings import Estimate
+from ..records.control import rough_heights
+from ..records.pointings import Pointings
+from ..records.stations import Stations
+from ..reduction.observations import reduce
 from ..sheets import sheet
-from ..sheets.roles import Role
+from ..sheets.choices import Choices
+from ..sheets.roles import BOOK
 from ..sheets.sheet import Sheet
-from ..sheets.units import LengthUnit
 from ..surveying.sights import Sights
 from ..tables import cells, chain
-from ..tables.rows import Results, header_key
+from ..tables.rows import Results, Rows, header_key
 from ..tables.status import Status
 from ..terrain import observed_lines
 from ..terrain.dem import Dem
-from ..text import lines_of, listed, tr
+from ..text import lines_of, listed, option, tr
 from . import adjust, corrections, instrument, sightlines
 from .job import typed_constants
 
@@ -56,6 +62,7 @@ class Inputs:
     frame: Frame
     crs: sightlines.Declared | None
     open_dem: Callable[[], AbstractContextManager[Dem]] | None
+    choices: Choices
 
 
 @dataclass(frozen=True)
@@ -70,14 +77,9 @@ class Surveyed:
     """What was used without being given, under its title in the report."""
 
 
-def choice_name(role: Role) -> str:
-    """Return the name of a field choice. That of the levelling's deviations would be the adjustment's constant."""
-    return "level_sd_field" if role.setting == "level_sd" else role.setting
-
-
 def read_file(
-    path: str, frame: Frame, settings: instrument.Settings, as_table: Callable[[], Sheet], monitor: Monitor
-) -> Sheet | instrument.Tables:
+    path: str, frame: Frame, settings: instrument.Settings, as_table: Callable[[], Sheet | None], monitor: Monitor
+) -> Sheet | instrument.Tables | None:
     """Read a raw file, or else a field book. A length unit of metres is the default, and so says nothing."""
     if not Path(path).is_file():
         raise InputError(tr("{path} is not a file.").format(path=path))
@@ -98,19 +100,17 @@ def run(inputs: Inputs, settings: Settings, monitor: Monitor, stage: Callable[[f
         raise InputError(tr("Give a raw file or a field book, as a file or as a table."))
     # The stations' Z values are in the lines' marks after the first step.
     settings = Settings(settings.book, replace(settings.air, use_z=False), replace(settings.adjustment, use_z=False))
-    observations, stations, control, used = inputs.observations, inputs.stations, inputs.control, {}
-    if isinstance(observations, instrument.Tables):
-        tables = observations
-        observations, stations = _sheets_of(tables, stations, monitor)
-        control = _control_for(tables, control, settings.adjustment, monitor)
-        if control is not inputs.control:
-            used[tr("Control heights")] = tr("those that {name} holds").format(name=tables.name)
-            settings = replace(settings, adjustment=replace(settings.adjustment, fields={}))
-
     stage(0.3)
     book = replace(settings.book, local_grid=True, needs_lines=inputs.open_dem is not None)
-    blobs, lines = sightlines.run(stations, observations, inputs.levelling, inputs.frame, book, monitor, inputs.crs)
-
+    stations, pointings, held = _records(inputs, book, monitor)
+    blobs, lines = reduce(
+        stations, pointings, inputs.levelling and levelling.read(inputs.levelling, stations, book), book
+    )
+    used = (
+        {tr("Control heights"): tr("those that {name} holds").format(name=pointings.table)}
+        if held and pointings
+        else {}
+    )
     adjustment = _for_corrected_angles(lines, settings.adjustment, monitor)
     estimates_c, air, terrain = adjustment.estimate in (Estimate.BEST, Estimate.C), settings.air, {}
     if estimates_c:
@@ -119,10 +119,14 @@ def run(inputs: Inputs, settings: Settings, monitor: Monitor, stage: Callable[[f
     def sights() -> Sights:
         return adjust.JOB.read(blobs, inputs.frame, lines, adjustment, monitor)
 
+    if inputs.control:
+        held = control.read(inputs.control, adjustment.length_unit, monitor, lambda: rough_heights(sights()))
     if estimates_c and inputs.open_dem:
         stage(0.05)
-        lacking = control and observed_lines.lacks_marks(lines)
-        heights = adjust.first_heights(sights(), control, adjustment) if lacking else None
+        heights = None
+        if held and observed_lines.lacks_marks(lines):
+            first = adjust.solved(sights(), held, replace(adjustment, components=False))
+            heights = dict(zip(first.graph.names, first.heights.value))
         stage(0.25)
         typed = typed_constants(air)
         terrain = observed_lines.columns(blobs, inputs.frame, lines, heights, inputs.open_dem, air, typed, monitor)
@@ -137,7 +141,7 @@ def run(inputs: Inputs, settings: Settings, monitor: Monitor, stage: Callable[[f
         )
 
     stage(0.3)
-    found = adjust.run(sights(), control, adjustment)
+    found = adjust.solved(sights(), held, adjustment).conclude()
     _warn_of_rows_lost(lines, found.lines, monitor)
     grid_unit = float(next(iter(lines.get("xy_unit", ())), 1))
     return Surveyed(replace(found, lines=_with(lines, found.lines)), blobs, grid_unit, used)
@@ -159,37 +163,44 @@ def _warn_of_rows_lost(lines: Results, adjusted: Results, monitor: Monitor) -> N
         monitor.warn(text.format(lines=lines_of(lost.sum(), len(lost)), cause=cause.removeprefix("adjust: ")))
 
 
-def _sheets_of(tables: instrument.Tables, stations: Sheet | None, monitor: Monitor) -> tuple[Sheet, Sheet | None]:
-    """The user's stations replace the file's coordinates, which may be on another grid."""
-    if not len(tables.observations["from_id"]):
-        raise InputError(tr("{name} has only coordinates, and no observations.").format(name=tables.name))
-    if len(tables.stations["id"]) and stations is None:
-        stations = sheet.from_results(tables.name, tables.stations)
-    elif len(tables.stations["id"]):
-        monitor.info(tr("The stations are given, so the coordinates in {name} are not used.").format(name=tables.name))
-    return sheet.from_results(tables.name, tables.observations), stations
+def _records(
+    inputs: Inputs, book: sightlines.Settings, monitor: Monitor
+) -> tuple[Stations, Pointings | None, Rows | None]:
+    """Return the stations, the pointings, and any control that comes with them. No later step asks for their source."""
+    raw = inputs.observations
+    if not isinstance(raw, instrument.Tables):
+        stations = station_list.read(inputs.stations, inputs.frame, inputs.crs, book, monitor)
+        return stations, raw and angle_book.read(raw, stations, book), None
+    if not len(raw.observations["from_id"]):
+        raise InputError(tr("{name} has only coordinates, and no observations.").format(name=raw.name))
+    if inputs.stations is None:
+        stations = instrument_table.stations(raw.name, raw.stations, inputs.frame, inputs.crs, monitor)
+    else:
+        # The file's coordinates may be on another grid.
+        stations = station_list.read(inputs.stations, inputs.frame, inputs.crs, book, monitor)
+        if len(raw.stations["id"]):
+            monitor.info(tr("The stations are given, so the coordinates in {name} are not used.").format(name=raw.name))
+    held = _held_in(raw, inputs.control is not None, book.length_unit, monitor)
+    chosen = inputs.choices.of(BOOK, raw.name, dict(zip(raw.observations, raw.observations)))
+    return stations, instrument_table.pointings(raw.name, raw.observations, chosen, stations, book), held
 
 
-def _control_for(
-    tables: instrument.Tables, given: Sheet | None, settings: adjust.Settings, monitor: Monitor
-) -> Sheet | None:
-    """Return the user's control, else the heights that an adjustment's input file marks as held."""
-    points, unit = tables.stations, LengthUnit(settings.length_unit)
-    observed = {*tables.observations["from_id"], *tables.observations["to_id"]}
+def _held_in(raw: instrument.Tables, has_control: bool, length_unit: int, monitor: Monitor) -> Rows | None:
+    """Return the heights that an adjustment's input file marks as held, unless the user has given control."""
+    points, observed = raw.stations, {*raw.observations["from_id"], *raw.observations["to_id"]}
     held = (points["z_origin"] == "held") & np.array([name in observed for name in points["id"]], bool)
-    names = listed(points["id"][held].tolist())
-    if not math.isclose(tables.unit, unit.metres, rel_tol=1e-4) and unit == LengthUnit.METRES:
-        text = tr("{name} is not in metres, but control and results are. For feet, set the length unit.")
-        (monitor.warn if given else monitor.info)(text.format(name=tables.name))
-    if not held.any():
-        return given
-    if given is not None:
-        text = tr("The control is given, so these heights that {name} holds are not used: {names}.")
-        monitor.info(text.format(name=tables.name, names=names))
-        return given
-    monitor.info(tr("The control is the heights that {name} holds: {names}.").format(name=tables.name, names=names))
-    control = sheet.from_results(tables.name, {name: points[name][held] for name in ("id", "height", "height_sd")})
-    return replace(control, headings={"height": "height [m]", "height_sd": "height_sd [m]"})
+    details = {"name": raw.name, "names": listed(points["id"][held].tolist()), "unit": option("LENGTH_UNIT")}
+    if not math.isclose(raw.unit, 1, rel_tol=1e-4) and not length_unit:
+        text = tr("{name} is not in metres, but control and results are. For feet, set {unit}.")
+        (monitor.warn if has_control else monitor.info)(text.format(**details))
+    if held.any() and has_control:
+        monitor.info(
+            tr("The control is given, so these heights that {name} holds are not used: {names}.").format(**details)
+        )
+    elif held.any():
+        monitor.info(tr("The control is the heights that {name} holds: {names}.").format(**details))
+        return Rows(held.sum(), {name: points[name][held] for name in ("id", "height", "height_sd")}, monitor)
+    return None
 
 
 def _for_corrected_angles(lines: Results, settings: adjust.Settings, monitor: Monitor) -> adjust.Settings:

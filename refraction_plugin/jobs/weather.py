@@ -14,13 +14,12 @@ from ..arrays import first_known
 from ..errors import InputError
 from ..geo import wkb
 from ..geo.frame import Frame
-from ..monitor import Monitor
 from ..refraction import stored
 from ..surveying import stations
 from ..surveying.sights import Sights
 from ..surveying.stations import Readings
 from ..tables import chain
-from ..tables.rows import Results, Table, checked
+from ..tables.rows import Results, Rows, checked
 from ..tables.status import Status
 from ..text import option, tr
 from .job import SurveyJob, joined
@@ -63,21 +62,13 @@ def _site(sights: Sights, settings: Settings) -> Site:
 
 @dataclass(frozen=True)
 class _Job(SurveyJob[Settings, Results]):
-    def read(
-        self,
-        blobs: Sequence[bytes],
-        frame: Frame,
-        table: Table,
-        settings: Settings,
-        monitor: Monitor,
-        overrides: Table | None = None,
-    ) -> Sights:
+    def placed(self, blobs: Sequence[bytes], frame: Frame, rows: Rows) -> Sights:
         """Take a point for a line that ends where it starts."""
         points = wkb.read_points(blobs)
         blobs = list(blobs)
         for row in np.flatnonzero(np.isfinite(points[:, 0])).tolist():
             blobs[row] = wkb.line(points[[row, row]])
-        return super().read(blobs, frame, table, settings, monitor, overrides)
+        return super().placed(blobs, frame, rows)
 
 
 JOB = _Job(joined(gradient.READS, stations.READS, stored.READS, chain.READS), Settings, run)

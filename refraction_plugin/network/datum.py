@@ -9,9 +9,9 @@ import numpy as np
 
 from ..arrays import Array, grouped, unknown
 from ..errors import InputError
-from ..fieldbook.control import by_station
 from ..monitor import Monitor
 from ..physics.feet import FOOT
+from ..records.control import by_station
 from ..surveying.stations import ROUGH_WITHIN
 from ..tables.rows import Rows
 from ..text import listed, tr

@@ -45,8 +45,7 @@ def labels(sights: Sights, wanted: Array, by_set_up: bool) -> tuple[list[str], l
 
 def _times(rows: Rows, needed: Array) -> Times:
     """Read the times without a zone. One that cannot be read costs its row only the period."""
-    date = rows.cells("date") if "date" in rows else None
-    found, faults = times.parse(rows.cells("time"), date, need_zone=False, check=rows.monitor.check)
+    found, faults = times.of_rows(rows)
     bad = np.flatnonzero(needed & (faults != 0))
     if len(bad) and "time" in rows:
         text = tr("The time cannot be read on {lines}, and makes no period there. The first: {cause}.")

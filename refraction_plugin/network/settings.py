@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum
 
 from ..air.prediction import UNKNOWN_SD
@@ -37,5 +36,3 @@ class Settings(AngleSettings):
     k_sd: float = 0.5
     components: bool = True
     length_unit: int = 0
-    fields: Mapping[str, str] = field(default_factory=dict)
-    """The field choices of the control table, by their lower-case names."""

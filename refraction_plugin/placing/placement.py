@@ -32,6 +32,7 @@ def place(
     monitor: Monitor | None = None,
     keep_known: bool = False,
     all_needed: bool = True,
+    else_local: bool = False,
 ) -> Placement:
     """Place stations by polar points, traverses, free stations, resections and intersections.
 
@@ -41,7 +42,8 @@ def place(
     in metres: its first station is the origin, and the zero of that circle is north.
 
     Nothing is adjusted. The misfit, and whatever does not fit or cannot be placed, go to ``monitor``: the last as a
-    warning only if ``all_needed``. With ``keep_known``, not even an obvious placeholder is placed anew.
+    warning only if ``all_needed``. With ``keep_known``, not even an obvious placeholder is placed anew. With
+    ``else_local``, known points from which no sight gets both its ends are given up for the local grid.
     """
     monitor, count = monitor or Monitor(), len(names)
     x, y = (unknown(count) if given is None else np.array(given, float) for given in (x, y))
@@ -78,6 +80,8 @@ def place(
         method[placed] = [whole.methods.get(station, Method.POLAR) for station in placed]
     is_off_map = ~(np.isfinite(x) & np.isfinite(y))
     x[is_off_map], y[is_off_map], method[is_off_map] = np.nan, np.nan, Method.UNPLACED
+    if else_local and not is_local and not np.isfinite(x[sights.start] + x[sights.end]).any():
+        return place(names, sights, monitor=monitor, all_needed=all_needed)
     misfit = unknown(count)
     misfit[list(tie.misfits)] = list(tie.misfits.values())
 

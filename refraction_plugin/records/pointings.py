@@ -1,106 +1,177 @@
-"""The lines of a field book."""
+"""The pointings and height differences of a survey, in metres and degrees."""
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, unknown
-from ..monitor import Monitor
+from ..arrays import Array, Groups, first_known, unknown
+from ..geo.frame import MEAN_RADIUS
 from ..surveying import periods
-from ..tables import times
+from ..tables.cells import text_of
 from ..tables.rows import Results, Rows
+from ..tables.times import Times
 from ..text import tr
 
 
-class RepeatKey(NamedTuple):
-    """Pointings with one key share their set-up heights and their air."""
+class _Column:
+    """A column of the record, which is written to the result only if it has been set."""
 
-    set_up: tuple[object, ...]
-    """The station, the labels of its occupation, the instrument's height, and the period."""
-    target: int
-    target_height: object
+    def __init__(self, blank: object = np.nan) -> None:
+        self._blank = np.array(blank)
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, pointings: Pointings, owner: type | None = None) -> Array:
+        values = pointings.columns.get(self._name)
+        is_ours = values is not None and values.dtype == self._blank.dtype
+        return values if is_ours else np.broadcast_to(self._blank, len(pointings.pairs))
+
+    def __set__(self, pointings: Pointings, values: Array) -> None:
+        pointings.columns[self._name] = values
 
 
-@dataclass(frozen=True)
-class Book:
-    """Lines as pairs of station indices, with their verdicts and columns."""
+class OpenUnit(NamedTuple):
+    """What it takes to check the unit of angles that were typed."""
 
+    stated: bool
+    """Whether the table itself says that they are in the unit in which they were read."""
+    contradiction: str
+    """Says so if the table and the user disagree on gon, which no reading survives."""
+    typed: Array
+    """Mask of the rows that have an angle of their own."""
+    otherwise: Callable[[Array], dict[str, Array]]
+    """Gives the zenith angles of some rows in each way to read them, by its description or "" for theirs."""
+
+
+@dataclass
+class Pointings:
+    """One row for each pointing or height difference. The columns are (row), with NaN or None for no value."""
+
+    table: str
+    """What the user calls the file or table."""
     pairs: Array
+    """(row, end): the stations, as indices into :class:`.Stations`."""
     rows: Rows
+    """The verdict on each row."""
     columns: Results
+    """Those below, the other standard ones, and the user's own, in the order of the result."""
+    times: Times | None = None
+    """The column ``time`` as instants."""
+    open_unit: OpenUnit | None = None
+    ambiguous: frozenset[str] = frozenset()
+    """Names that the source uses for several points. Only the first has kept it."""
+
+    zenith = _Column()
+    """In face one."""
+    zenith_sd = _Column()
+    """Arcseconds."""
+    face = _Column()
+    direction = _Column()
+    """As read in that face."""
+    slope_dist = _Column()
+    hor_dist = _Column()
+    height_a = _Column()
+    height_b = _Column()
+    """Of the instrument and the target, above their marks."""
+    mark_a = _Column()
+    mark_b = _Column()
+    """The marks' approximate heights."""
+    dh_known = _Column()
+    dh_sd = _Column()
+    index_err = _Column()
+    """Arcseconds that have been taken out of ``zenith``."""
+    session = _Column(None)
+    setup = _Column(None)
+    back_id = _Column(None)
+    back_dir = _Column()
+    back_az = _Column()
+    """An orientation of the row's set-up that is no pointing."""
+    usable = _Column()
+    """0 on a row whose fault its reader has told, and whose direction and distance still count."""
+    obs_row = _Column(None)
+    file_line = _Column()
 
     @property
     def has_angle(self) -> Array:
-        """Mask of the usable lines with a zenith angle."""
-        return self.rows.valid & np.isfinite(self.column("zenith"))
+        """Mask of the usable rows with a zenith angle."""
+        return self.rows.valid & np.isfinite(self.zenith)
 
-    def column(self, name: str) -> Array:
-        """Return a numeric column, which is all NaN if the book has none."""
-        values = self.columns.get(name)
-        return unknown(len(self.pairs)) if values is None or values.dtype == object else values
+    @property
+    def distance(self) -> Array:
+        """The slope distance, else the horizontal one."""
+        return first_known(self.slope_dist, self.hor_dist)
 
-    def times(self) -> times.Times:
-        """Return the instants of the pointings, NaN where there is none."""
-        return times.parse(self.values("time"), need_zone=False, check=self.rows.monitor.check).times
+    @property
+    def level(self) -> Array:
+        """The measured length on the level."""
+        return first_known(self.slope_dist * np.sin(np.radians(self.zenith)), self.hor_dist)
 
-    def repeat_keys(self) -> list[RepeatKey]:
-        """Return what tells each line's repeats from other pointings. Without a label, the time gives the period."""
-        station, target = self.pairs.T.tolist()
-        session, setup, height_a, height_b = map(self.values, ("session", "setup", "height_a", "height_b"))
-        occupations = [(at, label or height) for at, label, height in zip(station, setup, height_a)]
-        unlabelled = np.array([not label for label in session], bool) & self.has_angle
-        starts = _plain(periods.starts(occupations, np.where(unlabelled, self.times().seconds, np.nan)))
-        set_ups = zip(station, setup, height_a, session, starts)
-        return [RepeatKey(*parts) for parts in zip(set_ups, target, height_b)]
+    @property
+    def offset(self) -> Array:
+        """The instrument's height above its mark, less the target's."""
+        return first_known(self.height_a, 0.0) - first_known(self.height_b, 0.0)
 
-    def values(self, name: str) -> list[object]:
-        """Return a column's cells as keys, with None for the empty ones."""
-        return _plain(self.columns.get(name, unknown(len(self.pairs))))
+    def rough_dh(self, map_length: Array) -> Array:
+        """Return mark B minus mark A from the angles, without refraction."""
+        length = first_known(self.level, map_length)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return length / np.tan(np.radians(self.zenith)) + length**2 / (2 * MEAN_RADIUS) + self.offset
 
-    def take(self, index: Array) -> Book:
-        """Return some of the lines."""
+    def occupations(self, *others: Array) -> Array:
+        """Number the stays on the stations: by their label, else by the instrument's height and some ``others``."""
+        unlabelled = ~self.setup.astype(bool)
+        rest = (np.where(unlabelled, column, column[:1]) for column in (self.height_a.round(9), *others))
+        return Groups(self.pairs[:, 0], self.setup, *rest).of
+
+    def set_ups(self) -> Array:
+        """Number the rows that share their station, set-up, instrument height and air.
+
+        Without a label, the time gives the period.
+        """
+        keys = [self.pairs[:, 0], self.setup, self.height_a.round(9), self.session]
+        if self.times:
+            unlabelled = ~self.session.astype(bool) & self.has_angle
+            keys.append(periods.starts(self.occupations(), np.where(unlabelled, self.times.seconds, np.nan)))
+        return Groups(*keys).of
+
+    def repeats(self, set_ups: Array, *others: Array) -> Groups:
+        """Group the angles of a set-up that have one target and target height. Any other row stands alone."""
+        alone = np.where(self.has_angle, 0, np.arange(1, len(self.pairs) + 1))
+        return Groups(set_ups, self.pairs[:, 1], self.height_b.round(9), alone, *others)
+
+    def take(self, index: Array) -> Pointings:
+        """Return some of the rows."""
         columns = {name: values[index] for name, values in self.columns.items()}
-        return Book(
-            self.pairs[index], _verdicts(self.rows.status[index], self.rows.notes[index], self.rows.monitor), columns
+        times = self.times and Times(self.times.seconds[index], self.times.offset[index])
+        return Pointings(self.table, self.pairs[index], self.rows.take(index), columns, times)
+
+    def __add__(self, other: Pointings) -> Pointings:
+        both = self, other
+        columns = {}
+        for name, like in {**self.columns, **other.columns}.items():
+            blank = None if like.dtype == object else np.nan
+            columns[name] = np.concatenate([one.columns.get(name, np.full(len(one.pairs), blank)) for one in both])
+        rows = Rows(self.rows.count + other.rows.count, {}, self.rows.monitor)
+        rows.status[:], rows.notes[:] = (
+            np.append(self.rows.status, other.rows.status),
+            np.append(self.rows.notes, other.rows.notes),
+        )
+        times = self.times and Times(*np.hstack([one.times or [unknown(len(one.pairs))] * 2 for one in both]))
+        return replace(
+            self, pairs=np.vstack([self.pairs, other.pairs]), rows=rows, columns=columns, times=times, open_unit=None
         )
 
-    def __add__(self, other: Book) -> Book:
-        columns = {}
-        for name, kind in {**self.columns, **other.columns}.items():
-            blank = None if kind.dtype == object else np.nan
-            parts = (book.columns.get(name, np.full(len(book.pairs), blank)) for book in (self, other))
-            columns[name] = np.concatenate(list(parts))
-        status, notes = (np.append(self.rows.status, other.rows.status), np.append(self.rows.notes, other.rows.notes))
-        return Book(np.vstack([self.pairs, other.pairs]), _verdicts(status, notes, self.rows.monitor), columns)
+    def log_faults(self) -> None:
+        """Warn of the bad rows, by their line in the file or else their row in the table."""
 
-    def log_faults(self, table: str) -> None:
-        """Warn of the bad rows one by one, and of their commonest cause if there are no others."""
-        rows, columns = self.rows, self.columns
-        bad = np.flatnonzero(~rows.valid).tolist()
-        if bad and len(bad) == rows.count:
-            # Causes that differ only in their numbers and quotations are of one kind.
-            causes = rows.notes.tolist()
-            kinds = ["".join(filter(str.isalpha, "".join(cause.replace("”", "“").split("“")[::2]))) for cause in causes]
-            kind, count = Counter(kinds).most_common(1)[0]
-            text = tr("No row of {table} is usable. The commonest cause, on {count} of {total} rows: {cause}.")
-            rows.monitor.warn(text.format(table=table, count=count, total=rows.count, cause=causes[kinds.index(kind)]))
-        if bad:
-            labels = [f"{a} → {b}" for a, b in zip(columns["from_id"], columns["to_id"])]
-            rows.log_faults(table, labels, [text.split()[-1] for text in columns["obs_row"]])
+        def place(row: int) -> str:
+            if np.isfinite(self.file_line[row]):
+                return tr("line {number}").format(number=text_of(self.file_line[row]))
+            return tr("row {number}").format(number=self.obs_row[row].split()[-1])
 
-
-def _plain(values: Array) -> list[object]:
-    """Return values that can be keys: NaN becomes None, and a length loses the last bits of its conversion."""
-    if values.dtype == object:
-        return values.tolist()
-    return np.where(np.isnan(values), np.array(None), np.round(values, 9)).tolist()
-
-
-def _verdicts(status: Array, notes: Array, monitor: Monitor) -> Rows:
-    rows = Rows(len(status), {}, monitor)
-    rows.status, rows.notes = status, notes
-    return rows
+        names = self.columns["from_id"], self.columns["to_id"]
+        self.rows.log_faults(self.table, lambda row: f"{names[0][row]} → {names[1][row]}", place, self.usable != 0)

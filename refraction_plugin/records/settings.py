@@ -1,17 +1,15 @@
-"""The parameters of ``sightlines``."""
+"""How a survey is to be read and reduced: the parameters of ``sightlines``."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from ..sheets.units import LengthUnit
 from ..surveying.stations import ROUGH_WITHIN
 
 
 @dataclass(frozen=True)
 class Settings:
-    """``fields`` holds the field choices by their lower-case names."""
+    """The names are the parameters' in lower case."""
 
     angle_unit: int | None = None
     elevation: bool = False
@@ -19,8 +17,8 @@ class Settings:
     use_z: bool = False
     tolerance: float = ROUGH_WITHIN
     max_distance: float = 5000.0
-    fields: Mapping[str, str] = field(default_factory=dict)
-    length_unit: int = LengthUnit.METRES
+    length_unit: int = 0
+    """A :class:`LengthUnit`."""
     instrument_k: float = 0.13
     """The refraction coefficient in a total station's own height differences. 1 means no correction at all."""
     azimuth: float | None = None

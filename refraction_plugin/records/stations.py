@@ -1,33 +1,25 @@
-"""The stations of a survey: those in the user's list, and then those that only the observations name."""
+"""The stations of a survey: those in a list, and then those that only the observations name."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import limits
-from ..arrays import Array, first_known, grouped, unknown
-from ..errors import InputError
-from ..fieldbook import station_list
-from ..fieldbook.station_list import Declared
+from ..arrays import Array, Groups, grouped, unknown
 from ..geo import lines as geodesics
 from ..geo.frame import Frame
 from ..geo.lines import Lines
 from ..monitor import Monitor
-from ..quiet import Quiet
-from ..sheets import angle_columns, matching, vocabulary
-from ..sheets.roles import STATION_ROLES
-from ..sheets.sheet import Sheet
-from ..sheets.units import LengthUnit
-from ..tables.cells import text_of
+from ..tables.cells import Cells
 from ..tables.names import NameIndex, key
 from ..tables.rows import Results, Rows
 from ..tables.status import Status
 from ..text import tr
-from .settings import Settings
 
 _AT_ENDS = {
     "mark_a": ("height", 0),
@@ -38,17 +30,51 @@ _AT_ENDS = {
     "geoid_b": ("geoid_a", 1),
 }
 """For each column of a line, the stations' column behind it and the end."""
+
 UNKNOWN = -1
 
 
-class Stations:
-    """Names, positions and values. Index :data:`UNKNOWN` stands for no station and gives NaN."""
+class Origin(IntEnum):
+    """Where a coordinate comes from, in rising order of trust."""
 
-    def __init__(
-        self, sheet: Sheet | None, frame: Frame, crs: Declared | None, settings: Settings, monitor: Monitor
-    ) -> None:
+    NONE = 0
+    COMPUTED = 1
+    """By the instrument from its pointings, or an adjustment's approximate value."""
+    GIVEN = 2
+    """Typed or uploaded. It may be a placeholder, such as 0, 0, 0."""
+    HELD = 3
+    """Marked as control in an adjustment's input."""
+
+
+class Declared(NamedTuple):
+    """What a CRS says beyond its frame. ``area`` of use is west, south, east and north in degrees, if it has one."""
+
+    name: str
+    area: tuple[float, float, float, float] | None = None
+
+    @classmethod
+    def from_pyproj(cls, crs: object) -> Declared | None:
+        """Describe anything that pyproj takes for a CRS. Not for QGIS's threads."""
+        from pyproj import CRS
+
+        if not crs:
+            return None
+        system = CRS.from_user_input(crs)
+        area = (system.sub_crs_list[0] if system.sub_crs_list else system).area_of_use
+        return cls(system.name, area.bounds if area else None)
+
+
+class Stations:
+    """Names, positions and values. Index :data:`UNKNOWN` stands for no station and gives NaN.
+
+    Without a CRS, ``frame`` is a site grid and ``crs`` None.
+    """
+
+    def __init__(self, frame: Frame, crs: Declared | None, monitor: Monitor) -> None:
         self.frame, self.crs, self.monitor = frame, crs, monitor
-        self.has_list = sheet is not None
+        self.has_list = False
+        self.listed = 0
+        """How many come from the list."""
         self.names: list[str] = []
         self.xy: Array = np.empty((0, 2))
         """(station, xy) in map coordinates, NaN without a position. A step that places stations writes here."""
@@ -56,70 +82,51 @@ class Stations:
         """(listed station) heights in metres and deflections in arcseconds."""
         self.assumed_unit: float | None = None
         """Metres in the unit in which the heights were taken, if neither the table nor the CRS states it."""
-        self.origins: list[list[str]] = []
-        """(xy or z, listed station): where an instrument's file has its coordinates from. Empty for other lists."""
+        self.origins: list[Array] = []
+        """The :class:`Origin` of each listed position, and of each height, if the list tells them."""
         self.placed: Array = np.empty(0, object)
         """(station,): how each got a position from the observations, or None."""
-        self._faults: dict[int, str] = {}
-        self._unlisted: dict[str, int] = {}
         self.respelt: dict[str, str] = {}
         """Spellings of unlisted names, and the name that each was taken for."""
-        if sheet is not None:
-            self._read(sheet, crs, settings)
-        self.listed = len(self.names)
-        """How many come from the list."""
-        self._index = NameIndex(self.names)
+        self._faults: dict[int, str] = {}
+        self._unlisted: dict[str, int] = {}
+        self._index = NameIndex([])
 
-    def _read(self, sheet: Sheet, crs: Declared | None, settings: Settings) -> None:
-        vertical = self.frame.vertical_unit
-        if sheet.recorded:
-            self.origins = [
-                list(map(text_of, sheet.columns.get(name, [None] * sheet.count))) for name in ("xy_origin", "z_origin")
-            ]
-            own = {name: values for name, values in sheet.columns.items() if name != "height_sd"}
-            sheet, settings = replace(sheet, columns=own), replace(settings, length_unit=LengthUnit.METRES, use_z=False)
-            vertical = 1.0
-        taken = station_list.in_degrees(matching.take(angle_columns.joined(sheet), STATION_ROLES, settings.fields))
-        unit = min(LengthUnit, key=lambda unit: abs(unit.metres - vertical)) if vertical else settings.length_unit
-        rows = taken.rows(unit, Quiet(self.monitor) if sheet.recorded else self.monitor)
-        self.names = rows.texts("id")
-        self.frame = station_list.with_grid_unit(self.frame, taken, crs, settings.length_unit)
-        points = station_list.read(taken, rows, self.frame, crs)
-        self.xy = points[:, :2]
+    def enter(self, table: str, rows: Rows, xy: Array) -> None:
+        """Take the list of stations, as standard columns and map coordinates, and log its bad rows."""
+        self.has_list, self.listed, self.names, self.xy = True, rows.count, rows.texts("id"), xy
+        self._index = NameIndex(self.names)
+        if self.frame.on_earth:
+            lon, lat = self.frame.to_lonlat(*xy.T)
+            xy[~(np.isfinite(lon) & (np.abs(lat) <= 90))] = np.nan
         self.values = {name: rows.optional(name) for name in ("height", "xi_a", "eta_a", "geoid_a") if name in rows}
-        if settings.use_z:
-            if np.isnan(points[:, 2]).all():
-                raise InputError(tr("The stations have no Z values. Turn off “Z values are the heights of the marks”."))
-            z = points[:, 2] * (vertical or LengthUnit(unit).metres)
-            self.values["height"] = first_known(self.values.get("height", np.nan), z)
-        stated = "height" in taken.columns and taken.columns["height"].cell_units() - {""}
-        if "height" in self.values and not vertical and not stated:
-            self.assumed_unit = LengthUnit(unit).metres
-        if not sheet.recorded and ("height" not in self.values or np.isnan(self.xy).all()):
-            taken.warn_of_unused(self.monitor, vocabulary.COORDINATES if any(sheet.blobs) else "")
+        if "z_origin" in rows:
+            called = {origin.name.lower(): origin for origin in Origin}
+            words = rows.texts("xy_origin"), rows.texts("z_origin")
+            self.origins = [np.array([called.get(word.lower(), Origin.GIVEN) for word in own], int) for own in words]
         for name, same in grouped(self.names, range(rows.count)).items():
-            if not name:
-                rows.flag(same, Status.BAD_VALUE, tr("it has no name"))
-            elif len(same) > 1:
-                rows.flag(same, Status.BAD_VALUE, tr("the name is doubled"))
-        rows.log_faults(sheet.name, self.names)
+            if not name or len(same) > 1:
+                rows.flag(same, Status.BAD_VALUE, tr("the name is doubled") if name else tr("it has no name"))
+        rows.log_faults(table, self.names.__getitem__, untold=not self.provisional)
         self._faults = {row: rows.notes[row] for row in np.flatnonzero(~rows.valid).tolist()}
+
+    @property
+    def provisional(self) -> bool:
+        """Whether the listed coordinates may be placeholders, which count only where the observations bear them out."""
+        return bool(self.origins)
 
     @property
     def usable(self) -> Array:
         """Mask of the stations whose entry has no fault."""
         return ~np.isin(np.arange(len(self.names)), list(self._faults))
 
-    def find(self, *ends: Sequence[object]) -> Array:
+    def find(self, *ends: Cells) -> Array:
         """Return the listed stations that columns of names mean, as (row, end)."""
-        found = {name: self._index.find(text_of(name)) for names in ends for name in set(names)}
-        index = [[found[name][0] if len(found.get(name, ())) == 1 else UNKNOWN for name in names] for names in ends]
-        return np.array(index, int).T
+        return np.array([np.array(_only(self._index, names), int)[at] for at, names in map(Cells.labels, ends)]).T
 
     def named(self, names: Sequence[str]) -> list[int]:
         """Return the station that each name means, listed or not, or UNKNOWN."""
-        found = map(NameIndex(self.names).find, names)
-        return [stations[0] if len(stations) == 1 else UNKNOWN for stations in found]
+        return _only(NameIndex(self.names), names)
 
     def locate(self, rows: Rows, exact: bool = False) -> Array:
         """Return the stations of each row as (row, end), adding those that are not listed, and flag the bad ones.
@@ -127,24 +134,27 @@ class Stations:
         With ``exact``, names that the rows spell differently are different stations, as they are to an instrument.
         """
         pairs = np.full((rows.count, 2), UNKNOWN)
-        spelt = {*rows.texts("from_id"), *rows.texts("to_id")} if exact else set()
-        spellings = Counter(map(key, spelt))
-        for end, column in enumerate(("from_id", "to_id")):
-            for name, where in grouped(rows.texts(column), range(rows.count)).items():
-                found, has_twin = self._index.find(name), spellings[key(name)] > 1
-                if has_twin or (exact and self.origins):
+        ends = {column: Cells.of(rows.cells(column)).labels() for column in ("from_id", "to_id")}
+        spellings = Counter(map(key, {name for _, names in ends.values() for name in names} if exact else ()))
+        for end, (column, (label, names)) in enumerate(ends.items()):
+            stations, causes = np.full(len(names), UNKNOWN), np.full(len(names), "", object)
+            for at, name in enumerate(names):
+                if not at % 10_000:
+                    self.monitor.check()
+                found, has_twin = self._index.find(name), exact and spellings[key(name)] > 1
+                if has_twin or (exact and self.provisional):
                     found = [station for station in found if self.names[station] == name]
                 if not name:
-                    cause = tr("{name} is empty").format(name=column)
+                    causes[at] = tr("{name} is empty").format(name=column)
                 elif len(found) > 1:
-                    pairs[where, end] = self._add(name)
-                    cause = tr("station “{name}” is doubled in the list of stations").format(name=name)
+                    stations[at] = self._add(name)
+                    causes[at] = tr("station “{name}” is doubled in the list of stations").format(name=name)
                 else:
-                    station = pairs[where, end] = found[0] if found else self._add(name, has_twin)
-                    if station not in self._faults:
-                        continue
-                    cause = tr("station “{name}”: {cause}").format(name=name, cause=self._faults[station])
-                rows.flag(where, Status.BAD_VALUE, cause)
+                    stations[at] = found[0] if found else self._add(name, has_twin)
+                    if cause := self._faults.get(stations[at]):
+                        causes[at] = tr("station “{name}”: {cause}").format(name=name, cause=cause)
+            pairs[:, end] = stations[label]
+            rows.flag(causes.astype(bool)[label], Status.BAD_VALUE, causes[label])
         self.xy = np.vstack([self.xy, np.full((len(self.names) - len(self.xy), 2), np.nan)])
         same = (pairs[:, 0] == pairs[:, 1]) & (pairs[:, 0] != UNKNOWN)
         rows.flag(same & (rows.valid | (not exact)), Status.BAD_VALUE, tr("both ends are the same station"))
@@ -168,13 +178,19 @@ class Stations:
 
     def lengths(self, pairs: Array) -> Array:
         """Return the metres between stations, or NaN if they have no positions or share one."""
-        length = self.lines(pairs).length
-        return np.where(length >= limits.SHORTEST_LINE, length, np.nan)
+        if np.isnan(self.xy).all():
+            return unknown(len(pairs))
+        lines = Groups(*pairs.T)
+        length = unknown(len(lines.first))
+        for block in geodesics.blocks(len(length)):
+            self.monitor.check()
+            length[block] = self.lines(pairs[lines.first[block]]).length
+        return np.where(length >= limits.SHORTEST_LINE, length, np.nan)[lines.of]
 
     def columns(self, pairs: Array) -> Results:
         """Return what the stations give to lines."""
-        names = np.array([*self.names, ""], object)[pairs]
-        columns = {"from_id": names[:, 0], "to_id": names[:, 1]}
+        names = np.array([*self.names, ""], object)
+        columns = {"from_id": names[pairs[:, 0]], "to_id": names[pairs[:, 1]]}
         for column, (source, end) in _AT_ENDS.items():
             if source in self.values:
                 values = self.values[source]
@@ -183,3 +199,7 @@ class Stations:
             placed = np.append(self.placed, np.full(len(self.names) - len(self.placed) + 1, None))[pairs]
             columns.update(placed_a=placed[:, 0], placed_b=placed[:, 1])
         return columns
+
+
+def _only(index: NameIndex, names: Sequence[str]) -> list[int]:
+    return [found[0] if len(found) == 1 else UNKNOWN for found in map(index.find, names)]

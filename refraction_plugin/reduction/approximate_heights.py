@@ -8,9 +8,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..arrays import Array, first_known
-from ..fieldbook import rough
 from ..geo.frame import MEAN_RADIUS
-from ..records.pointings import Book
+from ..records.pointings import Pointings
 from ..records.stations import Stations
 from ..surveying.one_way import USUAL_K, one_way_sd
 
@@ -21,14 +20,14 @@ _Step = tuple[int, float, float]
 class Routes:
     """The observed height differences between stations. Both directions of a line count alike."""
 
-    def __init__(self, book: Book, stations: Stations) -> None:
+    def __init__(self, pointings: Pointings, stations: Stations) -> None:
         self._check = stations.monitor.check
-        map_length = stations.lengths(book.pairs)
-        length, levelled = first_known(rough.level(book), map_length), book.column("dh_known")
-        dh = first_known(levelled, rough.dh(book, map_length) - USUAL_K * length**2 / (2 * MEAN_RADIUS))
+        map_length = stations.lengths(pointings.pairs)
+        length, levelled = first_known(pointings.level, map_length), pointings.dh_known
+        dh = first_known(levelled, pointings.rough_dh(map_length) - USUAL_K * length**2 / (2 * MEAN_RADIUS))
         variance = one_way_sd(np.where(np.isnan(levelled), length, 0)) ** 2
-        used = np.isfinite(dh) & book.rows.valid
-        lines, line = np.unique(book.pairs[used], axis=0, return_inverse=True)
+        used = np.isfinite(dh) & pointings.rows.valid
+        lines, line = np.unique(pointings.pairs[used], axis=0, return_inverse=True)
         repeats = np.bincount(line.ravel())
         means = (np.bincount(line.ravel(), values[used]) / repeats for values in (dh, variance))
         one_way = dict(zip(map(tuple, lines.tolist()), zip(*(mean.tolist() for mean in means))))

@@ -5,20 +5,16 @@ Face one reads z + i and face two, once reduced, z − i. So half their differen
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from statistics import fmean, median
 
 import numpy as np
 
-from ..arrays import Array, first_known, grouped, unknown
-from ..monitor import Monitor
+from ..arrays import Array, Groups, first_known, unknown
 from ..physics.atmosphere import ARCSECONDS
-from ..records.pointings import Book
-from ..sheets import headings
+from ..records.pointings import Pointings
 from ..tables.status import Status
 from ..text import tr
 
-_SECOND_FACE = {"2", "ii", "r", "right", "reverse", "reversed", "rev", "inverse", "inverso", "ci", "rechts", "кп", "п"}
 _LARGE_INDEX, _LARGEST_INDEX = 30.0, 600.0
 """Arcseconds: an instrument that needs adjusting, and two faces that cannot be of one target."""
 _WIDE_SPREAD, _GROSS_SPREAD = 60.0, 180.0
@@ -31,117 +27,95 @@ _WIDE_DISTANCE, _GROSS_DISTANCE = 0.03, 0.2
 """Metres between distances, to each of which comes a ten-thousandth of the distance."""
 
 
-def labelled_two(labels: Sequence[str]) -> Array:
-    """Return the mask of the labels that name face two. CD is face two beside CG, and face one beside CI."""
-    keys = {label: "".join(headings.words(label)) for label in set(labels)}
-    second = _SECOND_FACE | ({"cd", "d"} if {"cg", "g"} & set(keys.values()) else set())
-    bare = {label: key.removeprefix("face").removeprefix("lage").removeprefix("f") for label, key in keys.items()}
-    return np.array([bare[label] in second or bare[label] == "l2" for label in labels], bool)
-
-
-def are_mirrored(zenith: Array, face_two: Array, pairs: Array) -> bool:
-    """Tell whether the faces agree only with opposite signs, as on a circle that counts ± from the level.
-
-    ``zenith`` is in degrees, and ``pairs`` are the stations as (row, end).
-    """
-    usable = np.flatnonzero(np.isfinite(zenith)).tolist()
-    lines = map(np.array, grouped(map(tuple, pairs[usable].tolist()), usable).values())
-    paired = [(rows[~face_two[rows]], rows[face_two[rows]]) for rows in lines if 0 < face_two[rows].sum() < len(rows)]
-    one, two = 3600 * (90 - zenith[np.array([(a[0], b[0]) for a, b in paired], int).reshape(-1, 2).T])
-    return bool(paired and np.median(np.abs(one + two)) < _GROSS_SPREAD < np.median(np.abs(one - two)))
-
-
-def reconcile(book: Book) -> None:
+def reconcile(pointings: Pointings) -> None:
     """Take the index error out of the angles, and flag the faces and repeats that then still disagree."""
-    keys = book.repeat_keys()
-    usable = np.flatnonzero(book.has_angle).tolist()
-    groups = [np.array(rows) for rows in grouped((keys[row] for row in usable), usable).values() if len(rows) > 1]
-    face_two = book.column("face") == 2
-    paired = [rows for rows in groups if 0 < face_two[rows].sum() < len(rows)]
-    if paired:
-        index = _index_errors(book, paired, [key.set_up for key in keys], face_two)
-        if np.isfinite(index).any():
-            book.columns["index_err"] = np.where(book.has_angle, index, np.nan)
-            book.columns["zenith"] = book.columns["zenith"] + np.where(face_two, index, -index) / 3600
-    _flag_disagreement(book, groups, face_two)
+    set_up, face_two = pointings.set_ups(), pointings.face == 2
+    repeats = pointings.repeats(set_up)
+    paired = repeats.spread(1.0 * face_two) > 0
+    index = _index_errors(pointings, repeats, paired, set_up) if paired.any() else np.nan
+    if np.isfinite(index).any():
+        pointings.index_err = np.where(pointings.has_angle, index, np.nan)
+        pointings.zenith = pointings.zenith + np.where(face_two, index, -index) / 3600
+    _flag_disagreement(pointings, repeats, paired)
 
 
-def _index_errors(book: Book, paired: list[Array], set_ups: list[object], face_two: Array) -> Array:
+def _index_errors(pointings: Pointings, repeats: Groups, paired: Array, set_up: Array) -> Array:
     """Return each row's index error in arcseconds: its set-up's, or the job's where a set-up has no pair."""
-    zenith, monitor = 3600 * book.columns["zenith"], book.rows.monitor
-    halves = np.array([_half_difference(zenith[rows], face_two[rows], monitor) for rows in paired])
-    lengths = first_known(book.column("slope_dist"), book.column("hor_dist"))
+    monitor, face_two = pointings.rows.monitor, pointings.face == 2
+    one, two = (_typical(np.where(face, 3600 * pointings.zenith, np.nan), repeats) for face in (~face_two, face_two))
+    pairs = np.flatnonzero(paired & (np.abs(one - two) / 2 <= _LARGEST_INDEX))
+    if not len(pairs):
+        return unknown(len(set_up))
+    halves, of_set_up = (one - two)[pairs] / 2, Groups(set_up[repeats.first[pairs]])
+    usual = _middle(Groups(np.zeros(len(pairs), int)), halves)
+    centre = np.where(of_set_up.size > 2, _middle(of_set_up, halves), usual)
+    sound = np.abs(halves - centre[of_set_up.of]) <= _WIDE_SPREAD / 2
     # Pointing at a near target is less sharp, and its error must not spread to far ones.
-    pair_lengths = np.array([np.fmax.reduce(lengths[rows]) for rows in paired])
-    weights = np.clip(first_known(pair_lengths, _SHARP_FROM), 1, _SHARP_FROM) ** 2
-    possible = np.flatnonzero(np.abs(halves) <= _LARGEST_INDEX)
-    if not len(possible):
-        return unknown(len(zenith))
-    usual = _middle(halves[possible])
-    own, sound = {}, []
-    for set_up, pairs in grouped((set_ups[paired[pair][0]] for pair in possible), possible).items():
-        centre = _middle(halves[pairs]) if len(pairs) > 2 else usual
-        agreeing = [pair for pair in pairs if abs(halves[pair] - centre) <= _WIDE_SPREAD / 2]
-        if agreeing:
-            own[set_up] = np.average(halves[agreeing], weights=weights[agreeing])
-            sound += agreeing
-    of_job = float(np.average(halves[sound], weights=weights[sound]))
-    low, high = min(own.values()), max(own.values())
+    lengths = repeats.reduced(np.fmax, pointings.distance)[pairs]
+    weights = sound * np.clip(first_known(lengths, _SHARP_FROM), 1, _SHARP_FROM) ** 2
+    of_job, has_own = float(np.average(halves, weights=weights)), of_set_up.sum(weights) > 0
+    own = of_set_up.sum(weights * halves)[has_own] / of_set_up.sum(weights)[has_own]
+    low, high = own.min(), own.max()
     text = tr(
         "The index error is {index:+.1f}″, from {count} pairs of faces ({low:+.1f}″ to {high:+.1f}″ by set-up). "
         "It was taken out of all angles, also of those in one face."
     )
-    summary = text.format(index=of_job, count=len(sound), low=low, high=high)
+    summary = text.format(index=of_job, count=sound.sum(), low=low, high=high)
     if max(-low, high) > _LARGE_INDEX:
         monitor.warn(summary + " " + tr("That is large: check the readings, and have the instrument adjusted."))
     else:
         monitor.info(summary)
-    return np.array([own.get(set_up, of_job) for set_up in set_ups])
+    index = np.full(set_up.max() + 1, of_job)
+    index[set_up[repeats.first[pairs[of_set_up.first[has_own]]]]] = own
+    return index[set_up]
 
 
-def _half_difference(seconds: Array, face_two: Array, monitor: Monitor) -> float:
-    monitor.check()
-    return (_typical(seconds[~face_two].tolist()) - _typical(seconds[face_two].tolist())) / 2
+def _typical(seconds: Array, repeats: Groups) -> Array:
+    """Return each group's mean without NaN and without blunders."""
+    known = np.isfinite(seconds)
+    means = repeats.sum(np.where(known, seconds, 0)) / np.maximum(repeats.sum(known), 1)
+    for group in np.flatnonzero(repeats.spread(seconds) > _WIDE_SPREAD).tolist():
+        values = [value for value in seconds[repeats.rows(group)].tolist() if value == value]
+        middle = median(values)
+        means[group] = fmean([value for value in values if abs(value - middle) <= _WIDE_SPREAD] or [middle])
+    return means
 
 
-def _typical(seconds: list[float]) -> float:
-    """Return the mean without blunders."""
-    middle = median(seconds)
-    return fmean([value for value in seconds if abs(value - middle) <= _WIDE_SPREAD] or [middle])
+def _middle(groups: Groups, values: Array) -> Array:
+    """Return the medians, or of two middle values the one nearer to 0, so that one blunder in two cannot move it."""
+    lower, upper = groups.middles(values)
+    return np.where(np.abs(lower) <= np.abs(upper), lower, upper)
 
 
-def _middle(values: Array) -> float:
-    """Return the median, or of two middle values the one nearer to 0, so that one blunder in two cannot move it."""
-    ordered = np.sort(values)
-    return float(min(ordered[(len(values) - 1) // 2], ordered[len(values) // 2], key=abs))
-
-
-def _flag_disagreement(book: Book, groups: list[Array], face_two: Array) -> None:
+def _flag_disagreement(pointings: Pointings, repeats: Groups, paired: Array) -> None:
     """Note every wide spread. A blunder between faces is bad too, but repeats in one may follow a moving target."""
-    rows, seconds = book.rows, 3600 * book.columns["zenith"]
-    lengths = {name: book.column(name) for name in ("slope_dist", "hor_dist")}
-    deviation = first_known(book.column("zenith_sd"), 0.0)
-    wide = 0
-    for group in groups:
-        rows.monitor.check()
-        distance = next((values[group] for values in lengths.values() if np.isfinite(values[group]).any()), None)
-        length = np.nan if distance is None else float(np.nanmax(distance))
-        excused = np.fmax(_HARMLESS_OFFSET / length * ARCSECONDS, 4 * deviation[group].max())
-        text = tr("the pointings spread over {spread:.0f}″")
-        tests = [(seconds[group], max(_WIDE_SPREAD, excused), max(_GROSS_SPREAD, excused), text)]
-        if distance is not None:
-            text = tr("the distances differ by {spread:.3f} m")
-            tests.append((distance, _WIDE_DISTANCE + length / 10_000, _GROSS_DISTANCE + length / 10_000, text))
-        two_faces = 0 < face_two[group].sum() < len(group) or len(set(book.columns["obs_row"][group])) < len(group)
-        failed = False
-        for values, warn_from, bad_from, text in tests:
-            spread = np.nanmax(values) - np.nanmin(values)
-            if spread > warn_from:
-                failed = True
-                rows.note(group, text.format(spread=spread))
-            if spread > bad_from and two_faces:
-                rows.flag(group[_outliers(values, bad_from)], Status.BAD_VALUE, tr("the faces disagree"))
-        wide += failed
+    rows, has_slope = pointings.rows, repeats.sum(np.isfinite(pointings.slope_dist)) > 0
+    distance = np.where(has_slope[repeats.of], pointings.slope_dist, pointings.hor_dist)
+    length = repeats.reduced(np.fmax, distance)
+    excused = np.fmax(_HARMLESS_OFFSET / length * ARCSECONDS, 4 * repeats.reduced(np.fmax, pointings.zenith_sd))
+    failed = np.zeros(len(length), bool)
+    for values, warn_from, bad_from, text in (
+        (
+            3600 * pointings.zenith,
+            np.fmax(_WIDE_SPREAD, excused),
+            np.fmax(_GROSS_SPREAD, excused),
+            tr("the pointings spread over {spread:.0f}″"),
+        ),
+        (
+            distance,
+            _WIDE_DISTANCE + length / 10_000,
+            _GROSS_DISTANCE + length / 10_000,
+            tr("the distances differ by {spread:.3f} m"),
+        ),
+    ):
+        spread = repeats.spread(values)
+        failed |= spread > warn_from
+        for at in np.flatnonzero(spread > warn_from).tolist():
+            group = repeats.rows(at)
+            rows.note(group, text.format(spread=spread[at]))
+            if spread[at] > bad_from[at] and (paired[at] or len(set(pointings.obs_row[group])) < len(group)):
+                rows.flag(group[_outliers(values[group], bad_from[at])], Status.BAD_VALUE, tr("the faces disagree"))
+    wide = failed.sum()
     if wide:
         text = tr(
             "On {count} lines the faces or repeats disagree, in angle or in distance. Their notes say by how much."

@@ -11,11 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, unknown
-from ..fieldbook import rough
-from ..instruments import Origin
 from ..placing.fitting import CLOSE, SCALE_ERROR
-from ..records.pointings import Book
-from ..records.stations import UNKNOWN, Stations
+from ..records.pointings import Pointings
+from ..records.stations import UNKNOWN, Origin, Stations
 from ..text import listed, tr
 from .approximate_heights import Routes
 
@@ -26,7 +24,7 @@ def allowed_misfit(length: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Claims:
+class Provisional:
     """What the file says of the listed stations. Origins are values of :class:`Origin`."""
 
     xy: Array
@@ -35,28 +33,26 @@ class Claims:
     z_origin: Array
 
     @classmethod
-    def withheld_from(cls, stations: Stations, ambiguous: Collection[str]) -> Claims:
+    def withheld_from(cls, stations: Stations, ambiguous: Collection[str]) -> Provisional:
         """Take the coordinates off the stations, so that no observation is judged by them.
 
         Those of the ``ambiguous`` names, which stand for several points, are dropped.
         """
-        numbers = {origin.name.lower(): origin for origin in Origin}
-        xy_origin, z_origin = (
-            np.array([numbers.get(word.lower(), Origin.GIVEN) for word in words], int) for words in stations.origins
+        kept = cls(
+            stations.xy[: stations.listed], stations.values.pop("height", unknown(stations.listed)), *stations.origins
         )
-        claims = cls(stations.xy, stations.values.pop("height", unknown(stations.listed)), xy_origin, z_origin)
-        dropped = [at for at, name in enumerate(stations.names) if name in ambiguous]
-        claims.xy[dropped] = claims.height[dropped] = np.nan
+        dropped = [at for at, name in enumerate(stations.names[: stations.listed]) if name in ambiguous]
+        kept.xy[dropped] = kept.height[dropped] = np.nan
         stations.xy = np.full_like(stations.xy, np.nan)
-        return claims
+        return kept
 
-    def restore_positions(self, book: Book, stations: Stations) -> None:
+    def restore_positions(self, pointings: Pointings, stations: Stations) -> None:
         """Give the positions back, but for one end of each line whose measured length contradicts them."""
         stations.xy[: stations.listed] = self.xy
-        measured = rough.level(book)
-        misfit = np.abs(np.nan_to_num(stations.lines(book.pairs).length, nan=np.inf) - measured)
-        checked = np.isfinite(misfit) & book.rows.valid & (book.pairs != UNKNOWN).all(axis=1)
-        pairs, wrong = book.pairs[checked], (misfit > allowed_misfit(measured))[checked]
+        measured = pointings.level
+        misfit = np.abs(np.nan_to_num(stations.lines(pointings.pairs).length, nan=np.inf) - measured)
+        checked = np.isfinite(misfit) & pointings.rows.valid & (pointings.pairs != UNKNOWN).all(axis=1)
+        pairs, wrong = pointings.pairs[checked], (misfit > allowed_misfit(measured))[checked]
         lines, contradicted = (np.bincount(ends.ravel(), minlength=stations.listed) for ends in (pairs, pairs[wrong]))
         doubt = np.where(self.xy_origin == Origin.HELD, 0, contradicted / np.maximum(lines, 1))
         a, b = pairs[wrong].T

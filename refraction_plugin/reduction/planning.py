@@ -8,11 +8,31 @@ from .. import limits
 from ..arrays import Array
 from ..errors import InputError
 from ..geo import lines as geodesics
+from ..records.pointings import Pointings
 from ..records.stations import Stations
-from ..text import tr
+from ..tables.rows import Rows
+from ..tables.status import Status
+from ..text import listed, option, tr
 
 
-def pairs_within(stations: Stations, distance: float) -> Array:
+def planned(stations: Stations, distance: float) -> Pointings:
+    """Return a row without measurements for each pair of stations within a distance."""
+    if not stations.has_list:
+        raise InputError(tr("Give observations or levelling, or else stations to plan a network."))
+    if stations.names and np.isnan(stations.xy).all():
+        text = tr("The stations have no geometry. Name their easting and northing: set {option} to east=…; north=….")
+        raise InputError(text.format(option=option("COLUMNS")))
+    unplaced = [name for name, xy in zip(stations.names, stations.xy) if np.isnan(xy).any()]
+    if unplaced:
+        stations.monitor.warn(tr("These stations have no position: {names}.").format(names=listed(unplaced)))
+    pairs = _pairs_within(stations, distance)
+    rows = Rows(len(pairs), {}, stations.monitor)
+    together = (stations.xy[pairs[:, 0]] == stations.xy[pairs[:, 1]]).all(axis=1)
+    rows.flag(together, Status.BAD_GEOMETRY, tr("the two stations have the same position"))
+    return Pointings("", pairs, rows, stations.columns(pairs))
+
+
+def _pairs_within(stations: Stations, distance: float) -> Array:
     """Return each pair of usable stations within a geodesic distance once, in the list's order."""
     monitor = stations.monitor
     usable = np.flatnonzero(stations.usable & np.isfinite(stations.xy).all(axis=1))

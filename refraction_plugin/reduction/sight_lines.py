@@ -1,13 +1,13 @@
-"""What the stations give to a book's rows: their values, and a line where both have a position."""
+"""What the stations give to pointings: their values, and a line where both have a position."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from .. import limits
-from ..arrays import Array, first_known
-from ..geo import lines as geodesics
-from ..records.pointings import Book
+from ..arrays import Array, Groups, first_known
+from ..geo import wkb
+from ..records.pointings import Pointings
 from ..records.stations import UNKNOWN, Stations
 from ..tables import names
 from ..tables.status import Status
@@ -17,62 +17,63 @@ _FEW_STRANGERS = 0.5
 """Where a smaller share of the observed stations is missing from the list, they are more likely slips."""
 
 
-def describe(book: Book, stations: Stations) -> None:
-    """Add the stations' columns, under those of the book's own, and flag the rows that they cannot serve."""
-    for name, values in stations.columns(book.pairs).items():
-        has_own = name in book.columns and values.dtype != object
-        book.columns[name] = first_known(book.columns[name], values) if has_own else values
-    too_far = stations.lengths(book.pairs) > limits.LINE_LENGTH
-    too_far &= book.rows.status != Status.BAD_GEOMETRY
-    book.rows.flag(too_far, Status.BAD_GEOMETRY, tr("the stations are over 500 km apart"))
+def describe(pointings: Pointings, stations: Stations) -> Array:
+    """Add the stations' columns, under the rows' own, and flag the rows that they cannot serve. Returns the lengths."""
+    for name, values in stations.columns(pointings.pairs).items():
+        has_own = name in pointings.columns and values.dtype != object
+        pointings.columns[name] = first_known(pointings.columns[name], values) if has_own else values
+    length = stations.lengths(pointings.pairs)
+    too_far = (length > limits.LINE_LENGTH) & (pointings.rows.status != Status.BAD_GEOMETRY)
+    pointings.rows.flag(too_far, Status.BAD_GEOMETRY, tr("the stations are over 500 km apart"))
+    return length
 
 
-def note_missing_lines(book: Book, stations: Stations) -> None:
+def note_missing_lines(pointings: Pointings, stations: Stations) -> None:
     """Say why a usable row has no line, and flag it if it cannot do without."""
-    if stations.has_list:
-        _flag_strangers(book, stations)
-    rows, pairs = book.rows, book.pairs
-    unplaced = np.isnan(stations.ends(pairs)).any(axis=2)
-
-    def no_position(row: int) -> str:
-        station = pairs[row, unplaced[row].argmax()]
-        if stations.has_list and not stations.origins and station >= stations.listed:
-            return tr("no line: station “{name}” is not in the list").format(name=stations.names[station])
-        return tr("no line: station “{name}” has no position").format(name=stations.names[station])
-
-    rows.note(unplaced.any(axis=1) & rows.valid, no_position)
-    together = np.isnan(stations.lengths(pairs)) & ~unplaced.any(axis=1)
+    rows, pairs = pointings.rows, pointings.pairs
+    lacks_position = np.append(np.isnan(stations.xy).any(axis=1), True)
+    unplaced = lacks_position[pairs]
+    if stations.has_list and unplaced.any():
+        _flag_strangers(pointings, stations, np.where(unplaced, pairs, UNKNOWN).max(axis=1))
+    notes = np.full(len(lacks_position), "", object)
+    for station in np.flatnonzero(lacks_position[:-1]).tolist():
+        strange = stations.has_list and not stations.provisional and station >= stations.listed
+        text = (
+            tr("no line: station “{name}” is not in the list")
+            if strange
+            else tr("no line: station “{name}” has no position")
+        )
+        notes[station] = text.format(name=stations.names[station])
+    lineless = unplaced[:, 0] | unplaced[:, 1]
+    rows.note(lineless & rows.valid, notes[np.where(unplaced[:, 0], pairs[:, 0], pairs[:, 1])])
+    together = np.isnan(stations.lengths(pairs)) & ~lineless
     rows.note(together & rows.valid, tr("no line: the two stations have the same position"))
 
 
-def _flag_strangers(book: Book, stations: Stations) -> None:
+def _flag_strangers(pointings: Pointings, stations: Stations, unplaced: Array) -> None:
     """An angle to a station that is not listed is of no use, unless some row has that line's distance."""
-    measured = np.isfinite(first_known(*map(book.column, ("slope_dist", "hor_dist"))))
-    known = set(map(tuple, book.pairs[measured].tolist()))
-    lacking = np.array([pair not in known for pair in map(tuple, book.pairs.tolist())], bool)
-    lacking &= np.isnan(book.column("dh_known")) & book.rows.valid
+    lines = Groups(*pointings.pairs.T)
+    lacking = (lines.sum(np.isfinite(pointings.distance)) == 0)[lines.of] & np.isnan(pointings.dh_known)
     text = tr("station “{name}” is unknown, and there is no distance")
-    if stations.origins:
+    if stations.provisional:
         text = tr("there is no distance, and station “{name}” has no position")
-    unplaced = np.isnan(stations.ends(book.pairs)).any(axis=2)
-    stranger = np.where(unplaced, book.pairs, UNKNOWN).max(axis=1, initial=UNKNOWN)
-    book.rows.flag(
-        lacking & (stranger >= stations.listed),
+    pointings.rows.flag(
+        lacking & pointings.rows.valid & (unplaced >= stations.listed),
         Status.BAD_VALUE,
-        lambda row: text.format(name=stations.names[stranger[row]]),
+        lambda row: text.format(name=stations.names[unplaced[row]]),
     )
 
 
-def ends(book: Book, stations: Stations) -> Array:
-    """Return (line, end, xy) in map coordinates, with NaN for the rows that have no line."""
-    found = stations.ends(book.pairs)
-    for block in geodesics.blocks(len(found)):
-        stations.monitor.check()
-        found[block][np.isnan(stations.lengths(book.pairs[block]))] = np.nan
-    return found
+def geometries(pointings: Pointings, stations: Stations) -> list[bytes]:
+    """Return each row's line as WKB, empty if it has none. Rows on one line share it."""
+    lines = Groups(*pointings.pairs.T)
+    pairs = pointings.pairs[lines.first]
+    ends = stations.ends(pairs)
+    ends[np.isnan(stations.lengths(pairs))] = np.nan
+    return np.array(wkb.segments(ends), object)[lines.of].tolist()
 
 
-def report_names(book: Book, stations: Stations) -> None:
+def report_names(pointings: Pointings, stations: Stations) -> None:
     """Tell which stations are not in the list, and warn of those that may be misspelt."""
     monitor, strangers = stations.monitor, stations.names[stations.listed :]
     if stations.respelt:
@@ -83,24 +84,24 @@ def report_names(book: Book, stations: Stations) -> None:
         text = tr("These names were taken for different stations. Is one of them misspelt? {names}.")
         monitor.warn(text.format(names=listed([f"“{a}” / “{b}”" for a, b in alike])))
     strangers = [name for name, xy in zip(strangers, stations.xy[stations.listed :]) if np.isnan(xy).any()]
-    if strangers and stations.has_list and not stations.origins:
-        few = len(strangers) < _FEW_STRANGERS * len(np.unique(book.pairs))
+    if strangers and stations.has_list and not stations.provisional:
+        few = len(strangers) < _FEW_STRANGERS * len(np.unique(pointings.pairs))
         text = tr("These stations are not in the list of stations, so their rows have no line: {names}.")
         (monitor.warn if few else monitor.info)(text.format(names=listed(strangers)))
-        idle = [stations.names[station] for station in np.setdiff1d(np.arange(stations.listed), book.pairs)]
+        idle = [stations.names[station] for station in np.setdiff1d(np.arange(stations.listed), pointings.pairs)]
         if not few and not alike and 0 < len(idle) <= _FEW_STRANGERS * stations.listed:
             text = tr("No row names the listed stations {idle}. Are they spelt otherwise among {names}?")
             monitor.warn(text.format(idle=listed(idle), names=listed(strangers)))
 
 
-def report_grid(book: Book, stations: Stations) -> None:
+def report_grid(pointings: Pointings, stations: Stations) -> None:
     """Say that the coordinates are a site grid, and warn if lengths rest on ones that look like something else."""
     xy = stations.xy[np.isfinite(stations.xy).all(axis=1)]
     if stations.frame.on_earth or not len(xy):
         return
     text = tr("The stations are on a site grid: plane coordinates on the ground, at {unit:.7g} m to the unit.")
     stations.monitor.info(text.format(unit=stations.frame.grid_unit))
-    unmeasured = book.has_angle & np.isnan(first_known(book.column("slope_dist"), book.column("hor_dist")))
+    unmeasured = pointings.has_angle & np.isnan(pointings.distance)
     like_degrees = np.abs(xy).max() <= 360 and np.ptp(xy, axis=0).max() < 1
     like_a_map = np.abs(xy).max() > 100_000
     if not stations.crs and (like_degrees or (like_a_map and unmeasured.any())):

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Callable, NamedTuple
 
+from ..tables import zones
 from ..tables.cells import text_of
 from . import angles, headings, units, vocabulary
 
@@ -17,16 +19,17 @@ _RULE = re.compile(r"[-–—=_+:*─═`\s]+")
 _NOT_UNITS = {"", "text", "name", "id", "unit", "units", "einheit", "hhmm", "hhmmss", "ddmmyyyy", "yyyymmdd"}
 _SEXAGESIMAL = f"{vocabulary.DEGREES} {vocabulary.MINUTES} {vocabulary.SECONDS}".split()
 _IN_FEET = re.compile(r"(?i)\b(units?\b\D{0,25}?|in (\D{0,15} )?)\b(feet|foot|(us)?ft)\b")
+_OF_TIMES = re.compile(r"(?i)time|zeit|heure|hora|врем|\btz\b|fuseau|huso|пояс")
+_SET_UP = f"{vocabulary.FROM}, setup"
 _CAPTION = re.compile(r"([^\d:=\t]{2,25}?)\s*[:=\t]\s*(.+)", re.DOTALL)
 _BARE_CAPTION = re.compile(r"([^\W\d]+\.?) (.+)", re.DOTALL)
 _LAST_NUMBER = re.compile(r"(.+?)[\s:=]+(-?\d+(?:[.,]\d+)?\s*[^\W\d]*)", re.DOTALL)
 
 
 class Wanted(NamedTuple):
-    """A column that a header may have. ``names`` are for messages."""
+    """A column that a header may have."""
 
     column: str
-    names: tuple[str, ...]
     needed: bool
     accepts: Callable[[str], bool]
 
@@ -72,6 +75,32 @@ def feet_in_title(title: Sequence[Row]) -> str:
     return next((line for line in lines if _IN_FEET.search(line)), "")
 
 
+def zone_in_title(title: Sequence[Row]) -> str:
+    """Return the time zone that the lines above the header give, in a sentence or under a heading of its own."""
+    rows = [list(map(text_of, row)) for row in title]
+    for row, below in zip(rows, [*rows[1:], []]):
+        for name, value in zip(row, below):
+            if name == "utc_offset_seconds" and re.fullmatch(r"-?\d+", value):
+                return "UTC" + zones.offset_text(int(value))
+            if _OF_TIMES.search(name) and (zone := zones.named_in(f"zone {value}")):
+                return zone
+        if _OF_TIMES.search(" ".join(row)) and (zone := zones.named_in(" ".join(row))):
+            return zone
+    return ""
+
+
+def starts_oddly(shape: str, required: Required) -> bool:
+    """Tell whether a row may be a rule, a comment or a caption, by the shape of its first filled cell."""
+    if not shape or shape[0] == "0":
+        return False
+    labels = (shape[: end.start()] for end in re.finditer(r"[\s:=]|$", shape[:26])) if _has_captions(required) else ()
+    return is_rule([shape]) or is_comment([shape]) or any(_says(label, _SET_UP) for label in labels)
+
+
+def _has_captions(required: Required) -> bool:
+    return {("from_id", True), ("height_a", False)} <= {(wanted.column, wanted.needed) for wanted in required}
+
+
 def is_number(text: str) -> bool:
     """Tell whether a cell is a number or an angle, with or without symbols."""
     return bool(re.fullmatch(r"[+−-]?\.?\d[\d\s.,:°'\"′″-]*", text))
@@ -93,7 +122,8 @@ def is_second_line(texts: Sequence[str]) -> bool:
         return True
     keys = [units.key(text) for text in texts if units.key(text) not in _NOT_UNITS]
     known = (
-        units.is_unit(key) or angles.is_unit(key) or headings.is_face(key) or key in ("i", "ii", *_SEXAGESIMAL)
+        any(test(key) for test in (units.is_unit, angles.is_unit, zones.is_name, headings.is_face))
+        or key in ("i", "ii", *_SEXAGESIMAL)
         for key in keys
     )
     a_name = len(keys) == 1 and (bool(texts[0]) or any(text.isupper() for text in texts))
@@ -102,7 +132,7 @@ def is_second_line(texts: Sequence[str]) -> bool:
 
 def caption(row: Row, required: Required) -> Caption | None:
     """Return the station and instrument height that a row announces, in a table of pointings."""
-    if not any(wanted.column == "height_a" for wanted in required):
+    if not _has_captions(required):
         return None
     line = "\t".join(filter(None, map(text_of, row)))
     if marked := _caption(_CAPTION.fullmatch(line)):
@@ -112,7 +142,7 @@ def caption(row: Row, required: Required) -> Caption | None:
 
 
 def _caption(parts: re.Match[str] | None) -> Caption | None:
-    if not parts or not _says(parts[1], f"{vocabulary.FROM}, setup"):
+    if not parts or not _says(parts[1], _SET_UP):
         return None
     name, height, label = parts[2], "", ""
     tail = _LAST_NUMBER.fullmatch(name)
@@ -125,5 +155,6 @@ def _caption(parts: re.Match[str] | None) -> Caption | None:
     return Caption(name, height, label) if is_name else None
 
 
+@lru_cache(maxsize=5000)
 def _says(text: str, phrases: str) -> headings.Match | None:
     return headings.match(text, phrases, lambda unit: bool(units.scale(unit, "m")))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import cache, lru_cache
-from itertools import permutations, product
+from itertools import product
 from typing import Callable, NamedTuple
 
 from . import units, vocabulary
@@ -61,7 +61,7 @@ def readings(heading: str, is_unit: Callable[[str], bool]) -> Iterator[Reading]:
             yield Reading(_joined(words(_BRACKETS.sub(" ", rest))), unit)
             return
     parts = words(heading)
-    yield Reading(_joined(parts))
+    yield Reading(_joined(parts), vocabulary.UNIT_IN_NAME.get("".join(parts), ""))
     for start in range(max(1, len(parts) - _LONGEST_UNIT), len(parts)):
         unit = "".join(parts[start:])
         if is_unit(unit):
@@ -76,20 +76,32 @@ def unit_of(heading: str, is_unit: Callable[[str], bool]) -> str:
     return next((reading.unit for reading in readings(heading, is_unit) if reading.unit), "")
 
 
+class _Word(NamedTuple):
+    spellings: tuple[str, ...]
+    optional: bool
+
+
 @cache
-def _patterns(phrases: str) -> list[tuple[re.Pattern[str], bool]]:
-    """Return each phrase as a pattern for joined words, and whether it needs a unit."""
-    patterns = []
-    for phrase in filter(None, phrases.split(", ")):
-        parts = phrase.removesuffix(" []").split()
-        choices = ([_spellings(part[:-1]), ""] if part.endswith("?") else [_spellings(part)] for part in parts)
-        orders = {"".join(order) for chosen in product(*choices) for order in permutations(filter(None, chosen))}
-        patterns.append((re.compile("|".join(sorted(orders))), phrase.endswith("[]")))
-    return patterns
+def _phrases(phrases: str) -> list[tuple[tuple[_Word, ...], bool]]:
+    """Return each phrase as its words, and whether it needs a unit."""
+    split = filter(None, phrases.split(", "))
+    return [(tuple(map(_word, phrase.removesuffix(" []").split())), phrase.endswith("[]")) for phrase in split]
 
 
-def _spellings(word: str) -> str:
-    return "(?:{})".format("|".join(re.escape(_joined(words(one))) for one in vocabulary.WORDS.get(word, word).split()))
+@cache
+def _word(word: str) -> _Word:
+    bare = word.removesuffix("?")
+    return _Word(tuple(_joined(words(one)) for one in vocabulary.WORDS.get(bare, bare).split()), bare != word)
+
+
+def _spell(joined: str, phrase: tuple[_Word, ...]) -> bool:
+    """Tell whether a phrase's words, in any order, make up the joined ones."""
+    for at, word in enumerate(phrase):
+        if joined.startswith(word.spellings):
+            rests = (joined[len(spelling) :] for spelling in word.spellings if joined.startswith(spelling))
+            if any(_spell(rest, phrase[:at] + phrase[at + 1 :]) for rest in rests):
+                return True
+    return not joined and all(word.optional for word in phrase)
 
 
 def without_face(joined: str) -> list[str]:
@@ -106,11 +118,10 @@ def is_face(joined: str) -> bool:
 
 def match(heading: str, phrases: str, is_unit: Callable[[str], bool], faces: bool = False) -> Match | None:
     """Return how a heading fits some phrases, if it does. With ``faces`` it may name a face too."""
-    patterns = _patterns(phrases)
     for reading in readings(heading, is_unit):
         stems = [reading.words, *(without_face(reading.words) if faces else ())]
-        for stem, (rank, (pattern, needs_unit)) in product(stems, enumerate(patterns)):
-            if stem and pattern.fullmatch(stem) and (reading.unit or not needs_unit):
+        for stem, (rank, (phrase, needs_unit)) in product(stems, enumerate(_phrases(phrases))):
+            if stem and _spell(stem, phrase) and (reading.unit or not needs_unit):
                 explained = reading.aside and match(reading.aside, phrases, is_unit)
                 return Match(rank, reading._replace(aside="") if explained else reading, stem != reading.words)
     return None

@@ -2,38 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ..errors import InputError
 from ..tables.rows import header_key
-from ..text import listed, tr
+from ..text import tr
 from . import headings
+from .choices import how_to_choose, lacking
 from .quantities import Given, Taken
+from .roles import Role
 from .sheet import Sheet
 
-if TYPE_CHECKING:
-    from .roles import Role
 
-
-def take(sheet: Sheet, roles: Sequence[Role], choices: Mapping[str, str]) -> Taken:
+def take(sheet: Sheet, roles: Sequence[Role]) -> Taken:
     """Give each role the column that the user chose, else that with its standard name, else the surest heading."""
+    chosen = sheet.chosen.columns
+    usable = [name for name in sheet.columns if name not in sheet.chosen.unused]
     names: dict[Role, str] = {}
     for role in roles:
-        name = sheet.find(role.names(choices)[:1])
-        if name is not None:
-            names[role] = name
-        elif choices.get(role.setting):
-            raise missing(sheet, role, choices)
+        name = chosen[role.column].name if role.column in chosen else sheet.find(role.column)
+        if name in usable and (role.column in chosen or all(name != choice.name for choice in chosen.values())):
+            names[role] = str(name)
     certain = set(names)
     # VD is a quantity of its own, not V in the direct face.
-    spoken_for = {
-        name for role in roles for name, fit in _fits(sheet, role, list(sheet.columns)).items() if not fit.face
-    }
+    open_to = [name for name in usable if name not in names.values()]
+    spoken_for = {name for role in roles for name, fit in _fits(sheet, role, open_to).items() if not fit.face}
     for role in roles:
         if role not in names:
-            fits = _fits(sheet, role, [name for name in sheet.columns if name not in names.values()])
+            fits = _fits(sheet, role, [name for name in usable if name not in names.values()])
             if role.required and not fits:
                 # A column "setup" may be all that names the station.
                 fits = _fits(sheet, role, [name for other, name in names.items() if not other.required])
@@ -41,25 +40,23 @@ def take(sheet: Sheet, roles: Sequence[Role], choices: Mapping[str, str]) -> Tak
             if fits:
                 names[role] = min(fits, key=lambda name: fits[name].rank)
             elif role.required:
-                raise missing(sheet, role, choices)
+                raise missing(sheet, role)
     columns = {}
     for role in filter(names.__contains__, roles):
         given = _given(sheet, role, names[role], role in certain)
         if role.faces:
-            free = [name for name in sheet.columns if name not in names.values()]
-            given = _with_other_faces(sheet, role, given, free, spoken_for)
+            given = _with_other_faces(sheet, role, given, [n for n in usable if n not in names.values()], spoken_for)
+        if role.column in chosen and chosen[role.column].unit:
+            given = replace(given, unit=chosen[role.column].unit, aside="")
         columns[role.column] = given
-    return Taken(sheet, columns, list(range(sheet.count)))
+    return Taken(sheet, columns, np.arange(sheet.count))
 
 
-def missing(sheet: Sheet, role: Role, choices: Mapping[str, str]) -> InputError:
+def missing(sheet: Sheet, role: Role) -> InputError:
     """Return the error for a role that no column fills."""
-    text = tr(
-        "The table {name} has no column {names} for “{role}”. Its columns are: {columns}. Choose one "
-        "of them under Advanced, or rename it. If these are not its headings, remove the title above the header."
-    )
-    names, columns = " / ".join(role.names(choices)), listed(list(sheet.columns), 30)
-    return InputError(text.format(name=sheet.name, names=names, role=role.label, columns=columns))
+    cause = lacking(sheet.name, " / ".join(role.names), role, list(sheet.columns))
+    text = tr("{cause} Rename one. Or: {choose} If these are not its headings, remove the title above the header.")
+    return InputError(text.format(cause=cause, choose=how_to_choose(role.column)))
 
 
 def _fits(sheet: Sheet, role: Role, names: Sequence[str]) -> dict[str, headings.Match]:
@@ -68,8 +65,10 @@ def _fits(sheet: Sheet, role: Role, names: Sequence[str]) -> dict[str, headings.
 
 def _given(sheet: Sheet, role: Role, name: str, certain: bool) -> Given:
     heading = sheet.heading(name)
-    match = role.match(heading)
-    reading = match.reading if match else headings.Reading("", headings.unit_of(heading, role.takes_unit))
+    reading = headings.Reading("")
+    if header_key(heading) != role.column:
+        match = role.match(heading)
+        reading = match.reading if match else headings.Reading("", headings.unit_of(heading, role.takes_unit))
     return Given(name, sheet.columns[name], role.standard_unit, reading.unit, reading.aside, certain)
 
 

@@ -2,25 +2,33 @@
 
 from __future__ import annotations
 
-import contextlib
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
+import numpy as np
+
+from ..arrays import Array, grouped
 from ..monitor import Monitor
 from ..physics.feet import FOOT, US_FOOT
-from ..tables import cells
+from ..tables import times, zones
+from ..tables.cells import Cells, text_of
 from ..tables.columns import COLUMNS
-from ..tables.rows import Rows, header_key
+from ..tables.rows import Clock, Rows, header_key
 from ..tables.status import Status
-from ..text import listed, tr
-from . import headings, units
+from ..text import listed, option, tr
+from . import header, headings, units, weather_words
+from .choices import UNUSED
+from .roles import ATTRIBUTES
 from .sheet import Sheet
 from .units import LengthUnit, Scale
 
-_GROUP_OR_FRACTION = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUP_OR_FRACTION = re.compile(r"[+-]?\d{1,3}([.,])\d{3}")
 _DECIMAL_MARK = re.compile(r"\d([.,])\d+\D*$")
 _SAMPLE = 200
+SHORTEST_SIGHT = 0.5
 
 
 @dataclass(frozen=True)
@@ -28,7 +36,7 @@ class Given:
     """One of the user's columns."""
 
     name: str
-    cells: Sequence[object]
+    cells: Cells
     standard_unit: str = ""
     unit: str = ""
     """The unit that its heading names."""
@@ -41,30 +49,80 @@ class Given:
     others: tuple[Given, ...] = ()
     """The columns that hold further pointings of the same row."""
 
+    @property
+    def converts(self) -> bool:
+        """Whether it is a quantity of which several units are known."""
+        return units.converts_to(self.standard_unit)
+
+    @cached_property
+    def _by_unit(self) -> tuple[Array, dict[str, Array]]:
+        """Its numbers as typed, and the rows of each unit, with "" for the numbers of which nothing says it."""
+        values, written = self.cells.numbers()
+        bare, rows = np.flatnonzero(~np.isnan(values)), np.flatnonzero(written)
+        by_unit = {self.unit: bare} if len(bare) else {}
+        if len(rows):
+            values[rows], own = zip(*self.cells[rows].each(units.split))
+            for unit, same in grouped(own, rows.tolist()).items():
+                if unit:
+                    by_unit[unit] = np.append(by_unit.get(unit, same[:0]), same).astype(np.intp)
+        return values, by_unit
+
+    @property
+    def typed(self) -> Array:
+        """Its numbers as typed, without their units, and NaN for all else."""
+        return self._by_unit[0]
+
     def cell_units(self) -> set[str]:
         """Return the units that its numbers are in, with "" for those of which nothing says it."""
-        found = set()
-        for cell in self.cells:
-            with contextlib.suppress(ValueError):
-                value, unit = units.split(cell)
-                if value == value:
-                    found.add(unit or self.unit)
-        return found
+        return set(self._by_unit[1])
+
+    def typical(self) -> float:
+        """Return the median of its bare positive numbers, or NaN."""
+        values = self.cells.numbers()[0]
+        return float(np.median(values[values > 0])) if (values > 0).any() else np.nan
+
+    def numbers(self, length_unit: int = LengthUnit.METRES) -> Array:
+        """Return its numbers in the standard unit, and NaN for all else."""
+        standard, values = self.standard_unit, np.full(len(self.cells), np.nan)
+        default = Scale(LengthUnit(length_unit).metres if standard == "m" else 1.0)
+        for unit, rows in self._by_unit[1].items():
+            if scale := units.scale(unit, standard, length_unit) if unit else default:
+                values[rows] = scale.applied(self.typed[rows])
+        return values
 
     def converted(self, length_unit: int) -> Sequence[object]:
         """Return its numbers in the standard unit. A cell that is no such number stays as it is."""
-        standard = self.standard_unit
-        if not units.converts_to(standard):
+        if not self.converts:
             return self.cells
-        default = Scale(LengthUnit(length_unit).metres if standard == "m" else 1.0)
-        values = list(self.cells)
-        for row, cell in enumerate(self.cells):
-            with contextlib.suppress(ValueError):
-                value, unit = units.split(cell)
-                scale = units.scale(unit or self.unit, standard, length_unit) if unit or self.unit else default
-                if scale:
-                    values[row] = value * scale.factor + scale.offset
-        return values
+        values = self.numbers(length_unit)
+        rest = np.flatnonzero(np.isnan(values) & self.cells.valued)
+        return Cells.of(values).replaced(rest, self.cells[rest]) if len(rest) else values
+
+    def is_measured(self) -> bool:
+        """Tell whether it has a unit or a fraction, as counters and codes have not."""
+        return bool(self.cell_units() - {""} or (self.typed % 1 > 0).any())
+
+    def is_plausible(self, column: str) -> bool:
+        """Tell whether most of its numbers suit a standard column."""
+        if COLUMNS[column].kind is str:
+            return True
+        values, judged = self.numbers() if self.converts else self.typed, self.cells.valued
+        if column in weather_words.READERS:
+            values = weather_words.read(Cells.of(self.converted(LengthUnit.METRES)), weather_words.READERS[column])[0]
+        return bool(COLUMNS[column].accepts(values[judged]).sum() >= judged.sum() / 2)
+
+    def looks_like_distances(self) -> bool:
+        """Distances are booked to the centimetre or better, and differ from sight to sight. Deviations are round."""
+        values = self.cells.numbers()[0]
+        values = np.unique(values[np.isfinite(values)])
+        finer_than = [(np.round(values, digits) != values).sum() > len(values) / 2 for digits in (1, 2)]
+        return bool(finer_than[1] or (len(values) > 2 and finer_than[0] and np.median(values) > 20))
+
+    def is_slope_distance(self) -> bool:
+        """Tell whether a column that may be deviations is SD for the slope distance, by itself alone."""
+        if not headings.match(self.name, "sd", units.is_unit, faces=True):
+            return False
+        return self.typical() >= SHORTEST_SIGHT and (bool(units.scale(self.unit, "m")) or self.looks_like_distances())
 
 
 @dataclass(frozen=True)
@@ -73,60 +131,95 @@ class Taken:
 
     sheet: Sheet
     columns: dict[str, Given]
-    source: list[int]
+    source: Array
 
-    def select(self, index: Sequence[int]) -> Taken:
+    def select(self, index: Array) -> Taken:
         """Return some of the rows."""
 
         def part(given: Given) -> Given:
-            return replace(given, cells=[given.cells[row] for row in index], others=tuple(map(part, given.others)))
+            return replace(given, cells=given.cells[index], others=tuple(map(part, given.others)))
 
         columns = {name: part(given) for name, given in self.columns.items()}
-        return Taken(self.sheet, columns, [self.source[row] for row in index])
+        return Taken(self.sheet, columns, self.source[index])
+
+    def with_column(self, name: str, **changes: Any) -> Taken:
+        """Return the columns with one of them changed."""
+        return replace(self, columns={**self.columns, name: replace(self.columns[name], **changes)})
 
     def rows(self, length_unit: int, monitor: Monitor) -> Rows:
         """Return the rows in the standard units, and log what was taken for what."""
-        monitor.info(f"{self.sheet.name}: " + ", ".join(self._account(name, length_unit) for name in self.columns))
-        for warning in self.sheet.warnings:
-            monitor.warn(warning)
-        if not self.sheet.count:
-            monitor.warn(tr("{table} has no rows.").format(table=self.sheet.name))
-        self._warn_of_units(length_unit, monitor)
+        self.log(length_unit, monitor)
         table = {}
         for name, given in self.columns.items():
             monitor.check()
             table[name] = given.converted(length_unit)
         rows = Rows(len(self.source), table, monitor)
-        faults = self.sheet.faults
-        ragged = [row for row, at in enumerate(self.source) if at in faults]
-        rows.flag(ragged, Status.BAD_VALUE, lambda row: faults[self.source[row]])
+        rows.clock, faults = self.clock(monitor), self.sheet.faults
+        rows.flag(np.isin(self.source, list(faults)), Status.BAD_VALUE, lambda row: faults[self.source[row]])
         for name, given in self.columns.items():
             if given.standard_unit == "m":
-                _flag_doubtful_marks(name, given.cells, rows)
+                flag_doubtful_marks(name, given.cells, rows)
         return rows
 
-    def warn_of_unused(self, monitor: Monitor, harmless: str = "", used: Collection[str] = ()) -> None:
+    def log(self, length_unit: int, monitor: Monitor) -> None:
+        """Tell how the table was read, and what was taken for what."""
+        self.sheet.log(monitor)
+        if not self.sheet.count:
+            monitor.warn(tr("{table} has no rows.").format(table=self.sheet.name))
+        monitor.info(f"{self.sheet.name}: " + ", ".join(self._account(name, length_unit) for name in self.columns))
+        self._warn_of_units(length_unit, monitor)
+
+    def clock(self, monitor: Monitor) -> Clock:
+        """Return what is said of the times. Their heading, or the title, may name their zone."""
+        timed = [self.columns[name] for name in times.READS if name in self.columns]
+        stated = [zones.named_in(f"{self.sheet.heading(given.name)} {given.unit}") for given in timed]
+        zone = next(filter(None, stated), "") or (header.zone_in_title(self.sheet.title) if timed else "")
+        if zone:
+            text = tr("{table}: the times are in {zone}, as the table says.")
+            monitor.info(text.format(table=self.sheet.name, zone=zone))
+        for given in timed:
+            if not zone and re.fullmatch("[A-Z]{1,3}[TZ]", given.aside):
+                text = tr("{table}: “{aside}” in the heading “{name}” is no zone with one meaning, and was ignored.")
+                monitor.warn(text.format(table=self.sheet.name, aside=given.aside, name=given.name))
+        return Clock(zone, self.sheet.chosen.day_first)
+
+    def warn_of_unused(self, monitor: Monitor, harmless: str = "") -> None:
         """Warn of the other columns that hold measurements, unless their heading is among the phrases ``harmless``."""
-        used = {*used, *(one.name for given in self.columns.values() for one in (given, *given.others))}
-        unused = [
-            f"“{name}”"
+        self.warn_of(self.unused(harmless), monitor)
+
+    def unused(self, harmless: str) -> list[str]:
+        """Return those columns."""
+        used = {
+            *self.sheet.chosen.unused,
+            *(one.name for given in self.columns.values() for one in (given, *given.others)),
+        }
+        return [
+            name
             for name, values in self.sheet.columns.items()
             if name not in used
             and _is_quantity(self.sheet.heading(name), values)
             and not headings.match(self.sheet.heading(name), harmless, units.is_unit)
         ]
+
+    def warn_of(self, unused: Sequence[str], monitor: Monitor) -> None:
+        """Warn that these columns were not used."""
         if unused:
             text = tr(
-                "{table}: these columns look like measurements, but were not used: {names}. If one is needed, "
-                "choose it under Advanced or give it its standard name."
+                "{table}: these columns look like measurements, but were not used: {names}. If one is needed, say what "
+                "it is: set {option} to {role}={name} [unit]. If not, {unused}={name} ends this warning."
             )
-            monitor.warn(text.format(table=self.sheet.name, names=listed(unused)))
+            likely = (role.column for role in ATTRIBUTES if role.match(f"{unused[0]} [{role.standard_unit}]"))
+            details = {"option": option("COLUMNS"), "name": unused[0], "unused": UNUSED}
+            names = listed([f"“{name}”" for name in unused])
+            monitor.warn(text.format(table=self.sheet.name, names=names, role=next(likely, "standard_name"), **details))
 
     def _account(self, name: str, length_unit: int) -> str:
         given = self.columns[name]
         unit = given.unit or (LengthUnit(length_unit).symbol if given.standard_unit == "m" and length_unit else "")
         names = " + ".join(one.name for one in (given, *given.others))
-        return f"{name} ← {names}" + (tr(" in {unit}").format(unit=unit) if unit else "")
+        return f"{name} ← {names}" + (
+            tr(" in {unit}").format(unit=units.spelt(unit, given.standard_unit)) if unit else ""
+        )
 
     def _warn_of_units(self, length_unit: int, monitor: Monitor) -> None:
         """Warn of brackets that are no unit, and of bare numbers beside lengths in another system."""
@@ -139,9 +232,9 @@ class Taken:
         scales = (units.scale(unit, "m") for found in lengths.values() for unit in found)
         other_system = {1.0} if length_unit else {FOOT, US_FOOT}
         bare = [f"“{name}”" for name, found in lengths.items() if "" in found]
-        if bare and not length_unit and self.sheet.feet_in_title:
+        if bare and not length_unit and (in_feet := header.feet_in_title(self.sheet.title)):
             text = tr("{table} says “{line}”, but {names} were taken in metres. For feet, set the length unit.")
-            monitor.warn(text.format(table=self.sheet.name, line=self.sheet.feet_in_title[:60], names=listed(bare)))
+            monitor.warn(text.format(table=self.sheet.name, line=in_feet[:60], names=listed(bare)))
         if bare and other_system & {scale.factor for scale in scales if scale}:
             text = tr(
                 "{table} mixes feet and metres: the numbers without a unit in {names} were taken in {unit}. "
@@ -150,25 +243,25 @@ class Taken:
             monitor.warn(text.format(table=self.sheet.name, names=listed(bare), unit=default.symbol))
 
 
-def _flag_doubtful_marks(name: str, given: Sequence[object], rows: Rows) -> None:
+def flag_doubtful_marks(name: str, given: Cells, rows: Rows) -> None:
     """Flag 1,234 among decimal points and 1.234 among decimal commas, if the thousands would be plausible too."""
-    texts = [cell.strip() if isinstance(cell, str) else "" for cell in given]
-    doubtful = {row: found[1] for row, text in enumerate(texts) if (found := _GROUP_OR_FRACTION.fullmatch(text))}
-    sure = (_DECIMAL_MARK.search(text) for row, text in enumerate(texts) if row not in doubtful)
-    marks = {found[1] for found in sure if found}
-    if len(marks) != 1 or name not in COLUMNS:
+    if name not in COLUMNS or not {".", ","} <= set("".join(given.shapes())):
         return
-    odd = [row for row, mark in doubtful.items() if mark not in marks]
-    odd = [row for row in odd if COLUMNS[name].accepts(float(texts[row].replace(doubtful[row], "")))]
+    texts = given.texts()
+    doubtful = given.by_shape(_GROUP_OR_FRACTION.fullmatch)
+    doubtful[doubtful] = [text.lstrip("+-")[0] != "0" for text in texts[doubtful]]
+    marks = {found[1] for found in map(_DECIMAL_MARK.search, given[~doubtful].shapes()) if found}
+    odd = [row for row in np.flatnonzero(doubtful).tolist() if len(marks) == 1 and texts[row][-4] not in marks]
+    odd = [row for row in odd if COLUMNS[name].accepts(float(re.sub("[.,]", "", texts[row])))]
     text = tr("{name} “{cell}” may be thousands or a fraction: write it like the rest of its column")
     rows.flag(odd, Status.BAD_VALUE, lambda row: text.format(name=name, cell=texts[row]))
 
 
-def _is_quantity(heading: str, values: Sequence[object]) -> bool:
+def _is_quantity(heading: str, values: Cells) -> bool:
     """Counters and codes are whole numbers without a unit. Later steps read the columns with their own names."""
     if header_key(heading) in COLUMNS and header_key(heading) not in ("dh", "height", "zenith", "prism", "azimuth"):
         return False
-    texts = [text for text in map(cells.text_of, values[:_SAMPLE]) if text]
+    texts = [text for text in map(text_of, values[:_SAMPLE]) if text]
     numeric = [text for text in texts if re.fullmatch(r"[+−-]?\d[\d\s.,°'\"′″]*(m|ft|cm|mm|gon)?", text)]
     if len(numeric) <= len(texts) / 2 or all(re.fullmatch(r"\d+\.\d+\.\d+", text) for text in numeric):
         return False

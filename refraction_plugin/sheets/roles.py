@@ -1,26 +1,26 @@
-"""The parts that the user's columns can play. The field choices in the dialog come from here."""
+"""The kinds of table that users give, and the parts that their columns can play."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Collection, Container
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
-from ..monitor import Monitor
-from ..tables.columns import COLUMNS
-from ..tables.rows import Rows, header_key
+from ..tables import times, zones
+from ..tables.columns import COLUMNS, INPUT_NAMES
+from ..tables.rows import header_key
 from ..text import tr, translatable
-from . import angles, headings, matching, units
+from . import angles, headings, units
 from . import vocabulary as usual
-from .header import Required, Wanted
-from .sheet import Sheet
+from .header import Wanted
 
 
 @dataclass(frozen=True)
 class Role:
-    """A field choice. Left empty, it takes a column with the standard name, or else with a usual heading."""
+    """A standard column. It is the one that the user chose, else that of this name, else one with a usual heading."""
 
     setting: str
+    """The parameter that picks this column alone, if released scripts have one."""
     column: str
     usual: tuple[str, ...] = ()
     """Other names, which the help lists."""
@@ -40,19 +40,35 @@ class Role:
     @property
     def label(self) -> str:
         """What the dialog and messages call it."""
-        return tr(self.title) if self.title else COLUMNS[self.column].alias
+        return tr(self.title) or (COLUMNS[self.column].alias if self.column in COLUMNS else self.column)
 
     @property
     def standard_unit(self) -> str:
         """The unit to which its cells are converted."""
         return self.unit or (COLUMNS[self.column].unit if self.column in COLUMNS else "")
 
-    def names(self, choices: Mapping[str, str]) -> tuple[str, ...]:
-        """Return the chief column names that fill this role."""
-        return (choices[self.setting],) if choices.get(self.setting) else (self.column, *self.usual)
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The chief column names that fill this role."""
+        return (self.column, *self.usual)
+
+    def picker(self, taken: Container[str]) -> str:
+        """Return the name of its picker, beside these other parameters. In ``survey``, level_sd is a number."""
+        return f"{self.setting}_field" if self.setting in taken else self.setting
+
+    def wanted(self, chosen: Collection[str]) -> Wanted:
+        """Return what a header needs for this role, given the keys of the headings that were chosen for it."""
+
+        def accepts(heading: str) -> bool:
+            stands_in = self.stand_in and headings.match(heading, self.stand_in, units.is_unit)
+            return bool(self.match(heading) or stands_in or (chosen and header_key(heading) in chosen))
+
+        return Wanted(self.column, self.required, accepts)
 
     def takes_unit(self, unit: str) -> bool:
         """Tell whether its values can be in this unit."""
+        if self.column in times.READS:
+            return zones.is_name(unit)
         if self.standard_unit == "°":
             return angles.is_unit(unit)
         if self.unit == _COORDINATE and angles.named_unit(unit) == angles.AngleUnit.DMS:
@@ -61,19 +77,46 @@ class Role:
 
     def match(self, heading: str) -> headings.Match | None:
         """Return how a heading fits this role, if it does."""
-        if heading in self.doubtful:
-            return None
-        phrases = ", ".join(filter(None, (self.column, self.phrases, *self.usual)))
-        found = headings.match(heading, phrases, self.takes_unit, self.faces)
-        # "Target [m]" is no name, and "V [m]" no angle.
-        foreign = found and found.reading.aside and units.is_unit(found.reading.aside) and self.phrases
-        return None if foreign else found
+        return _match(self, heading)
+
+
+@lru_cache(maxsize=20_000)
+def _match(role: Role, heading: str) -> headings.Match | None:
+    phrases = ", ".join(filter(None, (role.column, role.phrases, *role.usual)))
+    found = headings.match(heading, phrases, role.takes_unit, role.faces)
+    # "Target [m]" is no name, and "V [m]" no angle.
+    foreign = found and found.reading.aside and units.is_unit(found.reading.aside) and role.phrases
+    return None if foreign or heading in role.doubtful else found
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of table. ``COLUMNS`` calls it by its ``name``."""
+
+    name: str
+    roles: tuple[Role, ...]
+    keeps_text: bool = True
+    """Whether its text reaches the results, so that its code page matters."""
+    in_header: tuple[Role, ...] = ()
+    """The roles by which its header is recognised, if not those with a picker."""
+
+    @property
+    def pickers(self) -> list[Role]:
+        """The roles that have a parameter of their own."""
+        return [role for role in self.roles if role.setting]
+
+    def __getitem__(self, column: str) -> Role:
+        return next(role for role in self.roles if role.column == column)
+
+    def role(self, column: str) -> Role | None:
+        """Return the role of a standard column, if it has one here."""
+        return next((role for role in self.roles if role.column == column), None)
 
 
 _COORDINATE = "m ″"
 _EAST = ("Est", "est", "EST")
 """Short for estación, but French for east."""
-STATION_ROLES = (
+_STATION = (
     Role(
         "station_id", "id", ("name", "station"), True, translatable("Station name"), usual.STATION_NAME, doubtful=_EAST
     ),
@@ -103,7 +146,7 @@ STATION_ROLES = (
         unit=_COORDINATE,
     ),
 )
-OBSERVATION_ROLES = (
+_OBSERVATION = (
     Role("from_field", "from_id", ("from", "station"), True, translatable("From station"), usual.FROM),
     Role("to_field", "to_id", ("to",), True, translatable("To station"), usual.TO),
     Role(
@@ -146,14 +189,14 @@ OBSERVATION_ROLES = (
     Role("time_field", "time", phrases=usual.TIME),
     Role("date_field", "date", phrases=usual.DATE),
 )
-LEVELLING_ROLES = (
+_LEVELLING = (
     Role("level_from", "from_id", ("from",), True, translatable("Levelled from"), usual.FROM, stand_in=usual.BACKSIGHT),
     Role("level_to", "to_id", ("to",), True, translatable("Levelled to"), usual.TO, stand_in=usual.FORESIGHT),
     Role("level_dh", "dh_known", ("dh",), title=translatable("Levelled difference"), phrases=usual.LEVEL_DH),
     Role("level_sd", "dh_sd", ("sd",), title=translatable("SD of levelled difference"), phrases=usual.LEVEL_SD),
     Role("level_len", "level_len", ("length",), title=translatable("Length of the route"), phrases=usual.LEVEL_LENGTH),
 )
-CONTROL_ROLES = (
+_CONTROL = (
     Role("fixed_id", "id", ("name", "station"), True, translatable("Station name"), usual.STATION_NAME, doubtful=_EAST),
     # A small h is the geodesist's height above the ellipsoid, which is seldom the one to hold.
     Role("fixed_height", "height", (), True, translatable("Height"), usual.MARK_HEIGHT, doubtful=("h",)),
@@ -161,21 +204,74 @@ CONTROL_ROLES = (
 )
 
 
-def required(roles: Sequence[Role], choices: Mapping[str, str]) -> Required:
-    """Return the headings by which a table's header is recognised."""
-    return [
-        Wanted(role.column, role.names(choices), role.required, partial(_fills, role, choices.get(role.setting, "")))
-        for role in roles
-    ]
+_WEATHER = (
+    Role("weather_cloud", "cloud", ("cloud_cover",), phrases=usual.CLOUD),
+    Role("weather_wind", "wind", ("wind_speed",), phrases=usual.WIND),
+)
+_RECORDS = (
+    Role(
+        "weather_time",
+        "time",
+        ("datetime", "timestamp"),
+        True,
+        phrases=f"{usual.TIME}, utc, valid, {usual.DATE}",
+        stand_in=usual.HOUR,
+    ),
+    Role("weather_date", "date", phrases=usual.DATE),
+    *_WEATHER,
+    Role("weather_temp", "temp_a", ("temperature",), title=translatable("Air temperature"), phrases=usual.TEMPERATURE),
+    Role("weather_pres", "pres_a", ("pressure",), title=translatable("Air pressure"), phrases=usual.PRESSURE),
+    *(Role(f"weather_{name}", name) for name in ("temp_1", "temp_2", "sensor_1", "sensor_2")),
+)
+AIR = (
+    *(replace(role, setting="") for role in _WEATHER),
+    Role("", "ground", phrases=usual.GROUND, unit="class"),
+    Role("", "c_sd"),
+)
+# Columns such as mark_a beat the stations' values.
+_POINTINGS = (
+    *_OBSERVATION,
+    *(Role("", name) for name in INPUT_NAMES if all(role.column != name for role in _OBSERVATION)),
+    *AIR,
+)
+ANY_SD = Role("", "any_sd", phrases=f"sd, {usual.ANY_SD}", unit="m ″", faces=True)
+AMBIGUOUS = (
+    ANY_SD,
+    Role("", "any_dist", phrases=usual.ANY_DISTANCE, unit="m", faces=True),
+    Role("", "any_dh", phrases=usual.ANY_DH, unit="m"),
+)
+"""Headings with two meanings."""
+STAFFS = tuple(
+    Role("", name, phrases=phrases, unit="m")
+    for name, phrases in (
+        ("backsight", usual.BACKSIGHT),
+        ("foresight", usual.FORESIGHT),
+        ("intermediate", usual.INTERMEDIATE),
+    )
+)
+ENDS = tuple(
+    Role("", f"{axis}_{end}", phrases=", ".join(f"{word} {side}" for word in words.split() for side in sides.split()))
+    for end, sides in (("a", "a 1 FROM start STATION"), ("b", "b 2 TO end AIM"))
+    for axis, words in (
+        ("x", "x e east easting lon longitude rechtswert"),
+        ("y", "y n north northing lat latitude hochwert"),
+    )
+)
+"""The coordinates of a line in a table without geometry."""
 
-
-def _fills(role: Role, choice: str, heading: str) -> bool:
-    if choice:
-        return header_key(heading) == header_key(choice)
-    return bool(role.match(heading) or (role.stand_in and headings.match(heading, role.stand_in, units.is_unit)))
-
-
-def cast(sheet: Sheet, roles: Sequence[Role], choices: Mapping[str, str], monitor: Monitor) -> Rows:
-    """Return a sheet's rows under the standard column names and in their units, with its ragged rows flagged."""
-    taken = matching.take(sheet, roles, choices)
-    return taken.rows(units.LengthUnit.METRES, monitor)
+STATIONS = Kind("stations", _STATION)
+BOOK = Kind("observations", _POINTINGS)
+LEVELLING = Kind("levelling", (*_LEVELLING, *STAFFS, Role("", "fall", unit="m")))
+CONTROL = Kind("control", _CONTROL)
+WEATHER = Kind("weather", _RECORDS, keeps_text=False)
+ATTRIBUTES = tuple(
+    replace(role, setting="", required=False, faces=False) for role in _POINTINGS if role.column in COLUMNS
+)
+"""Those of lines that have usual headings. A result of an earlier step is known by its name alone."""
+PLACES = (*ENDS, Role("", "wkt", phrases="geometry, geom"), *(replace(role, setting="") for role in _STATION[-2:]))
+_NAMED = {role.column for role in (*ATTRIBUTES, *PLACES)}
+LINES = Kind(
+    "lines",
+    (*ATTRIBUTES, *PLACES, *(Role("", name) for name in COLUMNS if name not in _NAMED)),
+    in_header=(*ATTRIBUTES, *PLACES),
+)

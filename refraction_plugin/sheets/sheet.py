@@ -1,139 +1,245 @@
-"""A table with its header found and its empty rows dropped, from cells or from a text file."""
+"""A table with its header found and its empty rows dropped, from rows of cells or from a text file."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice, repeat, zip_longest
 from pathlib import Path
+from typing import Callable, final
 
-from .. import instruments
+import numpy as np
+
+from ..arrays import Array
 from ..errors import InputError
-from ..tables.cells import free_name, text_of
-from ..tables.rows import Results, Table, header_key
+from ..monitor import Monitor
+from ..tables.cells import Cells, Gathering, free_name, text_of
+from ..tables.rows import Table, header_key
 from ..text import listed, tr
 from . import header, textfile
+from .choices import Choices, Chosen, how_to_choose
 from .header import Required, Row
+from .roles import Kind
+
+_BLOCK = 500
+"""Rows that are turned into columns at once. Few, so that they stay in the processor's cache."""
 
 
 class NoHeader(InputError):
     """No row of a text file has the required names."""
 
 
+@final
 @dataclass(frozen=True)
 class Sheet:
     """Columns by their trimmed names. Rows count from 0 below the header, without the empty ones."""
 
     name: str
-    columns: dict[str, Sequence[object]]
+    columns: dict[str, Cells]
     count: int
+    chosen: Chosen = field(default_factory=Chosen)
     faults: dict[int, str] = field(default_factory=dict)
     """Rows that cannot be trusted as a whole, with the cause."""
     blobs: Sequence[bytes] = ()
     """Each row's geometry as WKB, if the table has any."""
     headings: dict[str, str] = field(default_factory=dict)
     """What stands above a column, where that is not its name: a heading that is there twice, or has a second line."""
+    title: Sequence[Row] = ()
+    """The rows above the header."""
     warnings: tuple[str, ...] = ()
-    """What the user should know of how it was read."""
-    feet_in_title: str = ""
-    """The line above the header that gives feet as the unit."""
+    encoding: str = ""
+    """The legacy code page that it was found to be in."""
 
     @property
-    def recorded(self) -> bool:
-        """Whether ``instrument`` wrote it, so that its units are known."""
-        return _is_recorded(self.columns)
+    def is_instruments(self) -> bool:
+        """Whether ``instrument`` wrote it, so that each row is a record and its units are known."""
+        return _is_instruments(self.columns)
 
-    def find(self, names: Collection[str]) -> str | None:
-        """Return the column called by the first of these names that there is, in any letter case."""
-        for name in names:
-            if name in self.columns:
-                return name
-            for column in self.columns:
-                if header_key(column) == header_key(name):
-                    return column
-        return None
+    def log(self, monitor: Monitor) -> None:
+        """Tell what the user should know of how it was read."""
+        if self.encoding:
+            monitor.info(
+                tr("{table} is not UTF-8, and was read as {encoding}.").format(table=self.name, encoding=self.encoding)
+            )
+        for warning in self.warnings:
+            monitor.warn(warning)
+
+    def find(self, name: str) -> str | None:
+        """Return the column of this name, in any letter case."""
+        alike = (column for column in self.columns if header_key(column) == header_key(name))
+        return name if name in self.columns else next(alike, None)
 
     def heading(self, name: str) -> str:
         """Return all that stands above a column."""
         return self.headings.get(name, name)
 
 
-def _is_recorded(names: Collection[str]) -> bool:
+def _is_instruments(names: Iterable[str]) -> bool:
     return "file_line" in names and ("usable" in names or "z_origin" in names)
 
 
-def from_results(name: str, results: Results) -> Sheet:
-    """Make a sheet from an earlier step's columns."""
-    return Sheet(
-        name, {column: values.tolist() for column, values in results.items()}, len(next(iter(results.values())))
-    )
+@dataclass(frozen=True)
+class Reader:
+    """Makes a sheet of one kind of table. ``check`` is called now and then, to allow a cancel."""
+
+    kind: Kind
+    choices: Choices
+    check: Callable[[], None] = lambda: None
+
+    @property
+    def required(self) -> Required:
+        """The headings by which the header is recognised."""
+        return [
+            role.wanted(self.choices.headings(self.kind, role)) for role in self.kind.in_header or self.kind.pickers
+        ]
+
+    def file(self, path: str, encoding: str | None = None) -> Sheet:
+        """Read delimited or aligned text. Its delimiter is the one under which a row has the wanted names."""
+        found = textfile.read(path, self.required, self.choices.encoding or encoding, self.kind.keeps_text)
+        if found is None:
+            needed = [role for role in self.kind.roles if role.required] or self.kind.roles[:3]
+            text = tr("No row of {path} is a header with the columns {names}. Rename them, or say which they are.")
+            names = ", ".join(" / ".join(role.names) for role in needed)
+            raise NoHeader(f"{text.format(path=path, names=names)} {how_to_choose(needed[0].column)}")
+        return replace(self.rows(Path(path).name, found.rows, (), found.separator), encoding=found.guessed)
+
+    def table(self, name: str, table: Table, blobs: Sequence[bytes] = ()) -> Sheet:
+        """Take columns, with a geometry for each row if there are any."""
+        lengths = {len(column) for column in table.values()} | ({len(blobs)} if blobs else set())
+        if len(lengths) > 1:
+            raise InputError(tr("The columns of {name} differ in length.").format(name=name))
+        columns, count = list(map(Cells.of, table.values())), max(lengths, default=0)
+        grid = _Grid(columns, np.full(count, len(columns)))
+        return self._sheet(name, grid, list(map(text_of, table)), -1, (), blobs, "")
+
+    def rows(self, name: str, rows: Iterable[Row], blobs: Sequence[bytes] = (), separator: str = "") -> Sheet:
+        """Take rows of cells. The header is the row with the most wanted names, else row 0.
+
+        ``blobs`` are the geometries of the rows after row 0, by the time that those are through. ``separator`` is what
+        divided a text file.
+        """
+        rest, required = iter(rows), self.required
+        start = list(islice(rest, header.TITLE_ROWS))
+        top = header.find(start, required)[1]
+        grid = _Grid.of(chain(start, rest), self.check)
+        titles = list(map(text_of, start[top]))
+        sheet = self._sheet(name, grid, titles, top, required, [b"", *blobs] if blobs else (), separator)
+        return replace(sheet, title=start[:top])
+
+    def _sheet(
+        self,
+        name: str,
+        grid: _Grid,
+        titles: list[str],
+        top: int,
+        required: Required,
+        blobs: Sequence[bytes],
+        separator: str,
+    ) -> Sheet:
+        kept = np.zeros(len(grid.lengths), bool)
+        for filled in [*(cells.filled for cells in grid.columns), *([list(map(bool, blobs))] if blobs else [])]:
+            kept |= filled
+        kept[: top + 1] = False
+        second_line: list[str] = []
+        comments: list[str] = []
+        captions = {}
+        if not (blobs or _is_instruments(titles)):
+            odd = grid.odd_rows(kept, required)
+            second_line, comments = _drop_what_is_no_data(name, grid, odd, kept, titles, required)
+            announcing = [*range(top), *odd[kept[odd]].tolist()]
+            captions = {at: found for at in announcing if (found := header.caption(grid.row(at), required))}
+        headings = _headings(titles, second_line)
+        width, columns = len(headings), list(grid.columns)
+        uneven = grid.lengths < width if separator == textfile.SPACES else grid.lengths > len(titles)
+        for cells in columns[width:]:
+            uneven |= cells.filled
+        causes = {
+            at: _ragged(grid.row(at), width, len(titles), separator)
+            for at in np.flatnonzero(uneven & kept).tolist()
+            if at not in captions
+        }
+        if captions:
+            kept[list(captions)] = True
+            columns, headings = _with_station_rows(columns, headings, captions, required)
+            titles = [*titles[:width], *[""] * (width - len(titles)), *headings[width:]]
+        body = np.flatnonzero(kept)
+        named: dict[str, Cells] = {}
+        above = {}
+        for position, (cells, title, heading) in enumerate(
+            zip(columns, chain(titles, repeat("")), chain(headings, repeat("")))
+        ):
+            if title or cells.filled[body].any():
+                column = free_name(title or f"column_{position + 1}", set(map(header_key, named)))
+                named[column], above[column] = cells[body], heading
+        faults = {int(np.searchsorted(body, at)): cause for at, cause in causes.items() if cause}
+        text = tr("{table}: these rows were skipped as comments, though they hold numbers: {rows}.")
+        warnings = (text.format(table=name, rows=listed(comments)),) if comments else ()
+        geometries = [blobs[at] for at in body.tolist()] if blobs else ()
+        chosen = self.choices.of(self.kind, name, above)
+        return Sheet(name, named, len(body), chosen, faults, geometries, above, warnings=warnings)
 
 
-def from_grid(
-    name: str, grid: Sequence[Row], required: Required, blobs: Sequence[bytes] = (), separator: str = ""
-) -> Sheet:
-    """Make a sheet from rows of cells. The header is the row with the most wanted names, else row 0.
+@dataclass(frozen=True)
+class _Grid:
+    """All rows of a table as columns, and how many cells each row had."""
 
-    ``blobs`` are the geometries of the rows after row 0, and ``separator`` is what divided a text file.
-    """
-    top = header.find(grid, required)[1]
-    titles = [text_of(cell) for cell in grid[top]]
-    second_line: list[str] = []
-    comments: list[str] = []
-    plain = bool(blobs) or _is_recorded(titles)
-    if plain:
-        below = range(top + 1, len(grid))
-        body = {at: grid[at] for at in below if (blobs and blobs[at - 1]) or any(map(text_of, grid[at]))}
-    else:
-        body, second_line, comments = _body(name, grid, top, required)
-    headings = _headings(titles, second_line)
-    width = len(headings)
-    captions = {at: found for at in [*range(top), *body] if not plain and (found := header.caption(grid[at], required))}
-    causes = {at: _ragged(row, width, len(titles), separator) for at, row in body.items() if at not in captions}
-    if captions:
-        body, headings = _with_station_rows(body, headings, captions, required)
-        titles = [*titles[:width], *[""] * (width - len(titles)), *headings[width:]]
-    columns: dict[str, Sequence[object]] = {}
-    above = {}
-    for position in range(max([len(headings), *map(len, body.values())])):
-        values = [row[position] if position < len(row) else None for row in body.values()]
-        title = titles[position] if position < len(titles) else ""
-        if title or any(map(text_of, values)):
-            column = free_name(title or f"column_{position + 1}", set(map(header_key, columns)))
-            columns[column] = values
-            above[column] = headings[position] if position < len(headings) else ""
-    faults = {row: causes[at] for row, at in enumerate(body) if causes.get(at)}
-    text = tr("{table}: these rows were skipped as comments, though they hold numbers: {rows}.")
-    warnings = (text.format(table=name, rows=listed(comments)),) if comments else ()
-    geometries = [blobs[at - 1] for at in body] if blobs else ()
-    return Sheet(name, columns, len(body), faults, geometries, above, warnings, header.feet_in_title(grid[:top]))
+    columns: list[Cells]
+    lengths: Array
+
+    @classmethod
+    def of(cls, rows: Iterable[Row], check: Callable[[], None]) -> _Grid:
+        columns: list[Gathering] = []
+        lengths: list[int] = []
+        rest = iter(rows)
+        while block := list(islice(rest, _BLOCK)):
+            check()
+            parts = list(zip_longest(*block, fillvalue=""))
+            columns += [Gathering(len(lengths)) for _ in parts[len(columns) :]]
+            for column, part in zip(columns, chain(parts, repeat([""] * len(block)))):
+                column.add(part)
+            lengths += map(len, block)
+        return cls([column.cells() for column in columns], np.array(lengths))
+
+    def row(self, at: int) -> list[str]:
+        return [text_of(cells[at]) for cells in self.columns[: self.lengths[at]]]
+
+    def odd_rows(self, among: Array, required: Required) -> Array:
+        """Return the rows of a mask that need a closer look: they hold no number, or start as no data row does."""
+        unstarted, wordy, odd = among.copy(), among.copy(), np.zeros(len(among), bool)
+        for cells in self.columns:
+            if unstarted.any():
+                odd |= unstarted & cells.by_shape(lambda shape: header.starts_oddly(shape, required))
+                unstarted &= ~cells.filled
+            if wordy.any():
+                wordy &= ~cells.by_shape(header.is_number)
+        return np.flatnonzero(odd | wordy)
 
 
-def _body(name: str, grid: Sequence[Row], top: int, required: Required) -> tuple[dict[int, Row], list[str], list[str]]:
-    """Return the data rows by their index, the header's second line, and the comments that look like data."""
-    body: dict[int, Row] = {}
+def _drop_what_is_no_data(
+    name: str, grid: _Grid, odd: Array, kept: Array, titles: list[str], required: Required
+) -> tuple[list[str], list[str]]:
+    """Take rules, comments and headers out of ``kept``. Returns the header's second line, and comments with numbers."""
     second_line: list[str] = []
     comments = []
-    titles = _keys(grid[top])
-    for at in range(top + 1, len(grid)):
-        texts = [text_of(cell) for cell in grid[at]]
+    for at in odd.tolist():
+        texts = grid.row(at)
         numbers = any(map(header.is_number, texts))
-        if not any(texts) or header.is_rule(texts):
-            continue
-        if header.is_comment(texts):
+        if header.is_comment(texts) and not header.is_rule(texts):
             comments += [f"“{' '.join(filter(None, texts))[:30]}”"] if numbers else []
+        elif header.is_rule(texts):
+            pass
         elif numbers or not required:
-            body[at] = grid[at]
-        elif not body and not second_line and header.is_second_line(texts):
-            second_line = texts
-        elif _keys(texts) in (titles, _keys(second_line)):
             continue
-        elif header.score(texts, required) > 2:
+        elif not second_line and kept.argmax() == at and header.is_second_line(texts):
+            second_line = texts
+        elif _keys(texts) not in (_keys(titles), _keys(second_line)):
+            if header.score(texts, required) <= 2:
+                continue
             text = tr("{table} has a second header that differs from the first: {names}. Give all rows one header.")
             raise InputError(text.format(table=name, names=listed(list(filter(None, texts)))))
-        else:
-            body[at] = grid[at]
-    return body, second_line, comments
+        kept[at] = False
+    return second_line, comments
 
 
 def _keys(row: Row) -> str:
@@ -170,61 +276,19 @@ def _ragged(row: Row, width: int, cells_in_header: int, separator: str) -> str:
 
 
 def _with_station_rows(
-    body: dict[int, Row], headings: list[str], captions: dict[int, header.Caption], required: Required
-) -> tuple[dict[int, Row], list[str]]:
+    columns: list[Cells], headings: list[str], captions: dict[int, header.Caption], required: Required
+) -> tuple[list[Cells], list[str]]:
     """Turn captions into rows that hold only a station and its height, adding those columns if need be."""
-    width, headings = len(headings), list(headings)
+    rows, headings = np.array(list(captions)), list(headings)
+    is_caption = np.isin(np.arange(len(columns[0])), rows)
+    columns = [cells.blanked(is_caption) for cells in columns]
     accepts = {wanted.column: wanted.accepts for wanted in required}
-    # An i tells what the v, l or t among the headings is.
-    labels = {caption.height_label for caption in captions.values()}
-    places = []
-    for column in ("from_id", "height_a")[: 1 + any(caption.height for caption in captions.values())]:
+    stations, heights, labels = zip(*captions.values())
+    for column, announced in (("from_id", stations), ("height_a", heights))[: 1 + any(heights)]:
         if not any(map(accepts[column], headings)):
+            columns.insert(len(headings), columns[0].blanked(True))
+            # An i tells what the v, l or t among the headings is.
             headings.append("i" if column == "height_a" and "i" in labels else column)
-        places.append(next(at for at, title in enumerate(headings) if title == column or accepts[column](title)))
-    rows: dict[int, Row] = {}
-    for at in sorted({*body, *captions}):
-        if at in captions:
-            announced = dict(zip(places, captions[at]))
-            rows[at] = [announced.get(position) for position in range(len(headings))]
-        else:
-            cells = body[at][:width]
-            rows[at] = [*cells, *[None] * (len(headings) - len(cells)), *body[at][width:]]
-    return rows, headings
-
-
-def from_table(name: str, table: Table, blobs: Sequence[bytes] = ()) -> Sheet:
-    """Make a sheet from columns, with a geometry for each row if there are any."""
-    lengths = {len(column) for column in table.values()} | ({len(blobs)} if blobs else set())
-    if len(lengths) > 1:
-        raise InputError(tr("The columns of {name} differ in length.").format(name=name))
-    return from_grid(name, [list(table), *zip(*table.values())], (), blobs)
-
-
-def from_file(path: str, required: Required, encoding: str | None = None) -> Sheet:
-    """Read delimited or aligned text. Its delimiter is the one under which a row has the wanted names."""
-    try:
-        found = textfile.read(path, required, encoding)
-    except InputError:
-        refuse_raw_file(path)
-        raise
-    if found is None:
-        refuse_raw_file(path)
-        text = tr(
-            "No row of {path} is a header with the columns {names}. Choose the columns to use under Advanced, "
-            "or rename them."
-        )
-        names = ", ".join(" / ".join(wanted.names) for wanted in required if wanted.needed)
-        raise NoHeader(text.format(path=path, names=names))
-    return from_grid(Path(path).name, found.grid, required, separator=found.separator)
-
-
-def refuse_raw_file(path: str) -> None:
-    """Stop if what was given as a table is an instrument's file."""
-    found = instruments.detect(path)
-    if found is not None:
-        text = tr(
-            "{name} is no table but a raw file ({format}). Give it as the file of “Adjusted heights from a survey” "
-            "(survey), or turn it into tables with “Read an instrument file” (instrument)."
-        )
-        raise InputError(text.format(name=Path(path).name, format=tr(instruments.FORMAT_TITLES[found])))
+        at = next(at for at, title in enumerate(headings) if title == column or accepts[column](title))
+        columns[at] = columns[at].replaced(rows, announced)
+    return columns, headings

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..text import tr
+from ..tables import encodings
+from ..text import option, tr
 from . import header
 from .header import Required
 
@@ -21,42 +21,86 @@ SPACES = " "
 _DELIMITERS = ",;\t|"
 _WIDE_GAP, _ANY_GAP = re.compile(r"\s{2,}|\t"), re.compile(r"\s+(?![(\[\s])")
 _QUOTED_OR_WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_CODE_PAGES = ("windows-1252", "windows-1251")
+"""Those of the languages whose headings are known."""
+_OLDER_PAGES = ("cp850", "mac-roman", "cp866", "koi8-r")
+_BLOCK = 500
 
 
 class Divided(NamedTuple):
     """A file's rows, and the character between their cells, which is "" for aligned columns."""
 
-    grid: list[list[str]]
+    rows: Iterable[list[str]]
     separator: str
+    score: int = 0
+    """That of its header."""
+    guessed: str = ""
+    """The legacy code page that it was found to be in."""
 
 
-def read(path: str, required: Required, encoding: str | None) -> Divided | None:
-    """Divide a file in the way that gives the best header, or return None if none gives one."""
-    text = _decoded(path, encoding)
+def read(path: str, required: Required, encoding: str | None, keeps_text: bool) -> Divided | None:
+    """Divide a file in the way that gives the best header, or return None if none gives one.
+
+    Unicode is read as the file marks it, and anything else in the ``encoding``. Without one, the headings must tell
+    the code page, unless it makes no difference: to the file, or to a table of which no text is kept.
+    """
     try:
-        starts = {mark: list(islice(_rows(text, mark), header.TITLE_ROWS)) for mark in _DELIMITERS}
-        scores = {mark: header.find(start, required)[0] for mark, start in starts.items()}
-        best = max(scores, key=scores.__getitem__)
-        if scores[best] < 2 and (aligned := _aligned(text, required, scores[best])):
-            return aligned
-        grid = list(_rows(text, best)) if scores[best] else None
-    except csv.Error as error:
-        raise InputError(tr("{path} cannot be read as CSV: {cause}").format(path=path, cause=error)) from error
-    for row in grid or ():
-        if any(part.count(best) > 1 for cell in row for part in cell.splitlines()[1:]):
-            problem = tr("{path}: a quotation mark in the row that starts with “{cell}” is never closed.")
-            raise InputError(problem.format(path=path, cell=row[0][:30]))
-    return Divided(grid, best) if grid else None
+        raw = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(tr("{path} cannot be read: {cause}").format(path=path, cause=error.strerror)) from error
+    for name in filter(None, (encodings.marked(raw[:4096]) or "utf-8", encoding)):
+        if not (line := _undecodable_line(raw, name)):
+            return _divided(path, raw, name, required)
+    is_text = b"\0" not in raw[:4096]
+    pages = [name for name in (*_CODE_PAGES, *_OLDER_PAGES) if is_text and not _undecodable_line(raw, name)]
+    found = {name: divided for name in pages if (divided := _divided(path, raw, name, required))}
+    best = [name for name in found if found[name].score == max(divided.score for divided in found.values())]
+    best = [name for name in best if name in _CODE_PAGES] or best
+    if best and (not keeps_text or len({raw.decode(name) for name in best}) == 1):
+        return found[best[0]]._replace(guessed=best[0])
+    if pages and not found:
+        return None
+    text = tr(
+        "Line {line} of {path} is not UTF-8: the file is in a legacy code page, and its headings do not tell which. "
+        "Set {option} (such as windows-1251 for Cyrillic or windows-1252 for Western Europe), or save it as UTF-8."
+    )
+    raise InputError(text.format(line=line, path=path, option=option("ENCODING")))
 
 
-def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+def _undecodable_line(raw: bytes, encoding: str) -> int:
+    """Return the number of the first line that is not in an encoding, or 0."""
+    try:
+        raw.decode(encoding)
+    except UnicodeError as error:
+        return raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
+    except LookupError:
+        raise InputError(tr("The text encoding “{name}” is unknown.").format(name=encoding)) from None
+    return 0
+
+
+def _divided(path: str, raw: bytes, encoding: str, required: Required) -> Divided | None:
+    def blocks(delimiter: str, size: int, checked: bool = False) -> Iterator[list[list[str]]]:
+        text = io.TextIOWrapper(io.BytesIO(raw), encoding, newline="")
+        rows, lines, width = csv.reader(text, delimiter=delimiter, skipinitialspace=True), 0, 0
+        try:
+            while block := list(islice(rows, size)):
+                width = width or max(map(len, block))
+                for row in block if checked and rows.line_num - lines > len(block) else ():
+                    if any(
+                        part.count(delimiter) > max(1, width // 2) for cell in row for part in cell.splitlines()[1:]
+                    ):
+                        problem = tr("{path}: a quotation mark in the row that starts with “{cell}” is never closed.")
+                        raise InputError(problem.format(path=path, cell=row[0][:30]))
+                lines = rows.line_num
+                yield block
+        except csv.Error as error:
+            raise InputError(tr("{path} cannot be read as CSV: {cause}").format(path=path, cause=error)) from error
+
+    scores = {mark: header.find(next(blocks(mark, header.TITLE_ROWS), []), required)[0] for mark in _DELIMITERS}
+    best = max(scores, key=scores.__getitem__)
+    if scores[best] < 2 and (aligned := _aligned(raw.decode(encoding), required, scores[best])):
+        return aligned
+    return Divided(chain.from_iterable(blocks(best, _BLOCK, True)), best, scores[best]) if scores[best] else None
 
 
 def _aligned(text: str, required: Required, to_beat: int) -> Divided | None:
@@ -77,7 +121,7 @@ def _aligned(text: str, required: Required, to_beat: int) -> Divided | None:
 
     def divided(rows: list[list[str]], separator: str = "") -> Divided:
         cells = dict(zip(table, rows))
-        return Divided([cells.get(at, [line.strip()]) for at, line in enumerate(lines)], separator)
+        return Divided([cells.get(at, [line.strip()]) for at, line in enumerate(lines)], separator, points)
 
     wide = [_WIDE_GAP.split(lines[at].strip()) for at in table]
     words = [splits[1][top], *([a or b for a, b in _QUOTED_OR_WORD.findall(lines[at])] for at in table[1:])]
@@ -102,27 +146,3 @@ def _by_place(lines: list[str]) -> list[list[str]]:
         at = min(joins, key=lambda at: strips[at + 1][0] - strips[at][1])
         strips[at : at + 2] = [(strips[at][0], strips[at + 1][1])]
     return [[line[start:stop].strip() for start, stop in strips] for line in lines]
-
-
-def _decoded(path: str, encoding: str | None) -> str:
-    """Decode Unicode as the file marks it, and anything else only by the encoding given."""
-    try:
-        raw = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(tr("{path} cannot be read: {cause}").format(path=path, cause=error.strerror)) from error
-    marked = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    if marked == "utf-8-sig" and raw.count(0) > len(raw) / 8:
-        marked = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
-    line = 0
-    for attempt in filter(None, (marked, encoding)):
-        try:
-            return raw.decode(attempt).rstrip("\x1a")
-        except UnicodeDecodeError as error:
-            line = raw.count(b"\n", 0, error.start) + 1
-        except LookupError:
-            raise InputError(tr("The text encoding “{name}” is unknown.").format(name=attempt)) from None
-    text = tr(
-        "Line {line} of {path} is not UTF-8: the file is in a legacy code page. Name it under “Text encoding” "
-        "(such as windows-1251 for Cyrillic or windows-1252 for Western Europe), or save the file as UTF-8."
-    )
-    raise InputError(text.format(line=line, path=path))

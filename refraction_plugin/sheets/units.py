@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from contextlib import suppress
 from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
+from ..arrays import Array
 from ..errors import InputError
 from ..physics.feet import FOOT, US_FOOT
 from ..tables import cells
@@ -44,10 +48,16 @@ UNIT_TITLES = (translatable("Metres"), translatable("Feet (0.3048 m)"), translat
 
 
 class Scale(NamedTuple):
-    """A value in the standard unit is ``factor`` times the given one, plus ``offset``."""
+    """A value in the standard unit is ``factor`` times the given one to a ``power``, plus ``offset``."""
 
     factor: float
     offset: float = 0.0
+    power: float = 1.0
+
+    def applied(self, values: Array) -> Array:
+        """Return values in the standard unit."""
+        powered = values if self.power == 1 else np.sign(values) * np.abs(values) ** self.power
+        return powered * self.factor + self.offset
 
 
 _PLAIN_FEET = "ft feet foot ' fuss pied pieds pie pies фут футы"
@@ -73,23 +83,28 @@ _SPELLINGS: dict[str, dict[str, Scale]] = {
         "mrad": Scale(206.264806),
     },
     "°C": {
-        "°c c degc celsius ° °с с": Scale(1.0),
-        "°f f degf fahrenheit": Scale(5 / 9, -160 / 9),
-        "k kelvin": Scale(1.0, -273.15),
+        "°C c degc celsius ° °с с": Scale(1.0),
+        "°F f degf fahrenheit": Scale(5 / 9, -160 / 9),
+        "K kelvin": Scale(1.0, -273.15),
     },
     "hPa": {
-        "hpa mbar mb гпа мбар": Scale(1.0),
-        "kpa кпа": Scale(10.0),
-        "pa па": Scale(0.01),
-        "mmhg torr ммртст": Scale(1.333224),
-        "inhg": Scale(33.86389),
+        "hPa mbar mb гпа мбар": Scale(1.0),
+        "kPa кпа": Scale(10.0),
+        "Pa па": Scale(0.01),
+        "mmHg torr ммртст": Scale(1.333224),
+        "inHg": Scale(33.86389),
     },
-    "%": {"% pct percent": Scale(1.0), "okta oktas octas achtel": Scale(12.5)},
+    "%": {
+        "% pct percent": Scale(1.0),
+        "oktas okta octas octa achtel eighths": Scale(12.5),
+        "tenths zehntel": Scale(10.0),
+    },
     "m/s": {
-        "ms mps мс": Scale(1.0),
-        "kmh kph кмч": Scale(1 / 3.6),
+        "m/s ms1 mps msec мс": Scale(1.0),
+        "km/h kmh1 kph kmhr кмч": Scale(1 / 3.6),
         "kn kt kts knots": Scale(1852 / 3600),
         "mph": Scale(0.44704),
+        "Beaufort bft": Scale(0.836, power=1.5),
     },
 }
 """For each standard unit, the spellings of the units that convert to it."""
@@ -116,6 +131,12 @@ _SCALES = {
 }
 
 
+def spelt(unit: str, standard: str) -> str:
+    """Return the usual spelling of a unit."""
+    groups = (words.split() for words in _SPELLINGS.get(standard, ()))
+    return next((words[0] for words in groups if key(unit) in map(key, words)), unit)
+
+
 def converts_to(standard: str) -> bool:
     """Tell whether other units are known for a standard one."""
     return standard in _SCALES
@@ -134,15 +155,13 @@ def scale(unit: str, standard: str, length_unit: int = LengthUnit.METRES) -> Sca
 
 
 def split(cell: object) -> tuple[float, str]:
-    """Return a cell's number, NaN if it is empty, and the unit after it. A ValueError says that it is no number."""
-    try:
-        return cells.number(cell), ""
-    except ValueError:
-        text = folded(cells.text_of(cell).translate(cells.TO_ASCII))
+    """Return the number and the unit of a cell that has both, and else NaN and ""."""
+    text = folded(cells.text_of(cell).translate(cells.TO_ASCII))
     mixed = _FEET_AND_INCHES.fullmatch(text)
     if mixed:
         return (-1 if mixed[1] else 1) * (int(mixed[2]) + float(mixed[3]) / 12), "ft"
     parts = _WITH_UNIT.fullmatch(text)
-    if not parts or not key(parts[2]):
-        raise ValueError(text)
-    return float(cells.plain_number(parts[1].strip().lstrip("±"))), key(parts[2])
+    with suppress(ValueError):
+        if parts and key(parts[2]):
+            return float(cells.plain_number(parts[1].strip().lstrip("±"))), key(parts[2])
+    return np.nan, ""

@@ -67,15 +67,30 @@ SESSION = "session NAME?, period, periode, periodo, sesion, sitzung, epoch, epoc
           "сессия"
 SETUP = "setup NAME?, occupation, aufstellung, mise en station, estacionamiento, установка, стоянка"
 FACE = "face, lage, fernrohrlage, kreislage, cercle, circulo, cara, posicion, круг"
-DATE = "date, datum, fecha, дата, obs date"
-TIME = "time, date time, timestamp, obs time, local time, zeit, uhrzeit, datum zeit, datum uhrzeit, heure, " \
-       "date heure, hora, fecha hora, время, дата время"
-TEMPERATURE = "air? temperature, air? temp, luft? temperatur, temperatura, температура воздуха?, темп, t []"
-PRESSURE = "air? pressure, press, pres, luft? druck, pression, presion, давление, p []"
+DATE = "date, datum, fecha, дата, obs date, observation date, mess datum, yyyymmdd"
+TIME = ("time, date time, timestamp, obs time, observation time, local time, local date time, zeit, uhrzeit, "
+        "zeitstempel, zeitpunkt, datum zeit, datum uhrzeit, heure, date heure, hora, fecha hora, время, дата время")
+YEAR, MONTH = "year, yyyy, jahr, annee, ano, год", "month, monat, mois, mes, месяц"
+DAY, HOUR = "day, tag, jour, dia, день", "hour, hh, stunde, час"
+MINUTE = "minute, minuto, минута"
+TEMPERATURE = ("air? temperature 2m?, air? temp 2m?, outdoor temperature, outside temperature, temp out, t air, ta, "
+               "dry bulb temperature?, tmpf, tmpc, luft? temperatur, aussentemperatur, temperatura aire?, "
+               "температура воздуха?, темп, t []")
+PRESSURE = ("air? pressure, station pressure, surface pressure, stn press, press, pres, luft? druck, pression, "
+            "presion, давление, p []")
 HUMIDITY = "relative? humidity, rel? hum, rel humidity, luft? feuchte, luft? feuchtigkeit, humidite, humedad, " \
            "влажность, rh [], hr []"
-CLOUD = "cloud cover?, clouds, bewolkung, bewoelkung, nebulosite, nubosidad, облачность"
-WIND = "wind speed?, windgeschwindigkeit, vent, viento, ветер"
+CLOUD = ("total? cloud cover?, clouds, cloudiness, cloud amount, sky cover?, skyc1, bewolkung, bewoelkung, "
+         "bedeckungsgrad, nebulosite, nubosidad, облачность")
+WIND = ("wind speed? 10m?, wind speed? 10, mean wind speed, avg wind speed, wind spd, sknt, wspd [], ws [], ff [], "
+        "windgeschwindigkeit, windstarke [], vent vitesse?, viento velocidad?, ветер, скорость ветра")
+UNIT_IN_NAME = {"tmpf": "°f", "sknt": "kn"}
+"""The headings of airport reports, whose last letters are their unit."""
+BESIDE_WEATHER = (f"{HUMIDITY}, rhum, relh, dew point 2m?, dwpt, dwpf, taupunkt, precipitation, precip, prcp, rain, "
+                  "niederschlag, snow depth?, wind direction 10m?, wdir, windrichtung, wind? gust, wind gusts 10m?, "
+                  "wpgt, visibility, vsby, tsun, solar? radiation, mslp, pressure msl, sea level pressure, alti, "
+                  "lat, latitude, lon, longitude, ELEVATION")
+"""What weather services give that the prediction has no use for."""
 GROUND = "ground, surface, boden, untergrund, sol, suelo, поверхность"
 LEVELLED = "known dh, levelled dh, leveled dh, levelled HEIGHT? DIFFERENCE, leveled HEIGHT? DIFFERENCE, niv dh"
 
@@ -101,6 +116,8 @@ Y = "y, y coord, y coordinate, y koordinate, coordenada y, point y, у"
 COORDINATES = f"{EAST}, {NORTH}, {LONGITUDE}, {LATITUDE}, {X}, {Y}"
 BESIDE_POINTINGS = f"{COORDINATES}, z, ELEVATION, ppm, azimuth, az, bearing, gisement"
 """What a field book may hold that no height needs."""
+BESIDE_LINES = f"{BESIDE_POINTINGS}, length, len, shape length, shape leng, lange, laenge, longueur, longitud, длина"
+"""What a GIS adds to lines."""
 GEOID = "geoid HEIGHT?, geoid? undulation, geoid separation, geoide, ondulation, ondulacion, геоид, HEIGHT геоида"
 HEIGHT_SD = "DEVIATION HEIGHT, DEVIATION ELEVATION, DEVIATION z, DEVIATION, sh, mh, ско высоты"
 

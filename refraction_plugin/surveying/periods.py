@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 
 import numpy as np
 
-from ..arrays import Array, grouped
+from ..arrays import Array, Groups, numbered
 from ..tables.cells import loose
 from ..tables.rows import Rows
 
@@ -22,7 +22,7 @@ def sessions(rows: Rows) -> list[str]:
     return [spelling[label] for label in labels]
 
 
-def starts(set_ups: Sequence[Hashable], seconds: Array) -> Array:
+def starts(set_ups: list[Hashable] | Array, seconds: Array) -> Array:
     """Cut each set-up into periods, and return the time at which each row's period starts.
 
     ``set_ups`` tells the occupations of stations apart. ``seconds`` is NaN for a row without a time,
@@ -31,11 +31,13 @@ def starts(set_ups: Sequence[Hashable], seconds: Array) -> Array:
     """
     start = np.full(len(seconds), np.nan)
     timed = np.flatnonzero(np.isfinite(seconds))
-    by_time = timed[np.argsort(seconds[timed], kind="stable")].tolist()
-    for members in grouped((set_ups[row] for row in by_time), by_time).values():
-        current = seconds[members[0]]
-        for row in members:
-            if seconds[row] - current > LONGEST:
-                current = seconds[row]
-            start[row] = current
+    set_up = Groups(numbered(set_ups)[timed] if isinstance(set_ups, list) else set_ups[timed])
+    start[timed] = set_up.reduced(np.fmin, seconds[timed])[set_up.of]
+    for long in np.flatnonzero(set_up.spread(seconds[timed]) > LONGEST).tolist():
+        rows = timed[set_up.rows(long)]
+        ordered = np.sort(seconds[rows])
+        cuts = [ordered[0]]
+        while ordered[-1] > cuts[-1] + LONGEST:
+            cuts.append(ordered[np.searchsorted(ordered, cuts[-1] + LONGEST, "right")])
+        start[rows] = np.array(cuts)[np.searchsorted(cuts, seconds[rows], "right") - 1]
     return start

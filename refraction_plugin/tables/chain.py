@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,7 +10,7 @@ from ..arrays import Array, text_column
 from ..errors import InputError
 from ..monitor import Monitor
 from ..text import tr
-from .rows import SEPARATOR, Results, Rows
+from .rows import SEPARATOR, Results, Rows, kind_of
 from .status import Status
 
 READS = ("ray_status", "ray_note", "step_note", "obs_status", "obs_note")
@@ -19,7 +18,6 @@ WARNINGS = ("obs_warn", "dem_warn")
 """The columns in whose first row earlier steps leave their warnings, one a line, for the report."""
 
 _STANDING = {status.label: status for status in Status if status < Status.BAD_VALUE}
-_PARTICULARS = re.compile(r"“.*?”|[-+−]?\d[\d.]*")
 _FAILURES = {Status.BAD_VALUE.label, Status.BAD_GEOMETRY.label}
 
 
@@ -69,7 +67,7 @@ def kinds_of_notes(notes: Iterable[str | None]) -> list[tuple[str, int]]:
     kinds: dict[str, list[str]] = {}
     for note in filter(None, notes):
         for part in note.split(SEPARATOR):
-            kinds.setdefault(_PARTICULARS.sub("", part), []).append(part)
+            kinds.setdefault(kind_of(part), []).append(part)
     return sorted(((same[0], len(same)) for same in kinds.values()), key=lambda kind: -kind[1])
 
 

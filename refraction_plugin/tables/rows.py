@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Callable, NamedTuple, Union
 
 import numpy as np
 
-from ..arrays import Array, first_known, unknown
+from ..arrays import Array, first_known, grouped, unknown
 from ..errors import InputError
 from ..monitor import Monitor
-from ..text import tr
+from ..text import listed, option, tr
 from . import cells
+from .cells import Cells
 from .columns import COLUMNS
 from .status import Status
 
 Table = Mapping[str, Sequence[object]]
 Results = dict[str, Array]
-Note = Union[str, Callable[[int], str]]
+Note = Union[str, Callable[[int], str], Array]
 
 SEPARATOR = "; "
 _MOST_LOGGED = 50
+_BLOCK = 10_000
+_PARTICULARS = re.compile(r"“.*?”|[-+−]?\d[\d.]*")
 _LABELS = np.array([status.label for status in Status], object)
 
 
@@ -31,6 +35,15 @@ class Typed(NamedTuple):
     value: float
 
 
+class Clock(NamedTuple):
+    """What a table's header, or the user, says of the times in its cells."""
+
+    zone: str = ""
+    """That of the times which state none."""
+    day_first: bool | None = None
+    """The order of the dates that leave it open."""
+
+
 class UnstatedColumn(LookupError):
     """A job has read a column that is missing from its ``reads``. This is a fault of the program."""
 
@@ -38,6 +51,11 @@ class UnstatedColumn(LookupError):
 def header_key(name: object) -> str:
     """Return the form in which column names are compared: " Height A" is height_a."""
     return "_".join(cells.text_of(name).casefold().split())
+
+
+def kind_of(note: str) -> str:
+    """Return what the notes on one kind of fault share: not their numbers and quotations."""
+    return _PARTICULARS.sub("", note)
 
 
 def checked(name: str, value: float) -> float:
@@ -69,6 +87,11 @@ class Rows:
         self.monitor = monitor
         self.status = np.zeros(count, np.int8)
         self.notes = np.full(count, "", object)
+        self.clock = Clock()
+        self.headings: Mapping[str, str] = {}
+        """What the user calls the columns that are not called by their standard names."""
+        self.passed_over: Mapping[str, str] = {}
+        """Why a column that seems to be one of the standard ones was not taken for it."""
         self._overrides = overrides or {}
         self._stated = stated
         self._typed = typed or {}
@@ -93,7 +116,8 @@ class Rows:
         """Stop the run unless all these columns are there."""
         for name in names:
             if name not in self:
-                raise InputError(tr("The lines have no column {name}.").format(name=name) + " " + remedy)
+                text = tr("The lines have no column {name}.").format(name=name)
+                raise InputError(f"{text} {self.passed_over.get(name, remedy)}")
 
     def cells(self, name: str) -> Sequence[object]:
         """Return a column as it was given, or empty cells if there is none."""
@@ -112,7 +136,7 @@ class Rows:
 
     def texts(self, name: str) -> list[str]:
         """Return a column as trimmed text."""
-        return [cells.text_of(cell) for cell in self.cells(name)] if self._has_column(name) else [""] * self.count
+        return Cells.of(self.cells(name)).texts().tolist() if self._has_column(name) else [""] * self.count
 
     def optional(self, name: str) -> Array:
         """Return a numeric column, NaN where it is empty or absent. Bad cells mark their rows."""
@@ -169,7 +193,9 @@ class Rows:
                 "{parameter} = {value:g} is not used on {count} of {total} lines: their column {column} wins. "
                 "Empty or remove that column to use the constant."
             )
-            self.monitor.warn(text.format(**typed._asdict(), count=count, total=self.count, column=column))
+            column = f"“{self.headings[column]}”" if column in self.headings else column
+            details = {"value": typed.value, "count": count, "total": self.count, "column": column}
+            self.monitor.warn(text.format(parameter=option(typed.parameter), **details))
 
     def _parse(self, name: str, given: Sequence[object], used: Array = True) -> Array:
         column = COLUMNS[name]
@@ -185,12 +211,18 @@ class Rows:
         return values
 
     def note(self, where: Array, note: Note) -> None:
-        """Add a note to the rows in a mask or an index array. A callable gets each row's index."""
-        for done, row in enumerate(_indices(where).tolist(), 1):
-            if not done % 10_000:
-                self.monitor.check()
-            text = note if isinstance(note, str) else note(row)
-            self.notes[row] = self.notes[row] + SEPARATOR + text if self.notes[row] else text
+        """Add a note to the rows in a mask or an index array: one text, an array of them, or a function of the row."""
+        rows = _indices(where)
+        for start in range(0, len(rows), _BLOCK):
+            self.monitor.check()
+            some = rows[start : start + _BLOCK]
+            if callable(note):
+                texts = np.array(list(map(note, some.tolist())), object)
+            else:
+                texts = np.broadcast_to(np.asarray(note, object), self.count)[some]
+            noted = self.notes[some] != ""
+            texts[noted] = self.notes[some[noted]] + SEPARATOR + texts[noted]
+            self.notes[some] = texts
 
     def flag(self, where: Array, status: Status, note: Note) -> None:
         """Give rows a status, unless they have a worse one, and note the cause."""
@@ -198,16 +230,32 @@ class Rows:
         self.status[rows] = np.maximum(self.status[rows], status)
         self.note(rows, note)
 
-    def log_faults(self, table: str, labels: Sequence[str], numbers: Sequence[str] | None = None) -> None:
-        """Warn of the bad rows one by one. Without their ``numbers``, they count from 1 below the header."""
-        bad = np.flatnonzero(~self.valid)
-        for row in bad[:_MOST_LOGGED].tolist():
-            text = tr("{table}, row {row} ({label}): {cause}")
-            number = row + 1 if numbers is None else numbers[row]
-            self.monitor.warn(text.format(table=table, row=number, label=labels[row], cause=self.notes[row]))
-        if len(bad) > _MOST_LOGGED:
-            text = tr("{table} has {count} more bad rows.")
-            self.monitor.warn(text.format(table=table, count=len(bad) - _MOST_LOGGED))
+    def log_faults(
+        self, table: str, label: Callable[[int], str], place: Callable[[int], str] | None = None, untold: Array = True
+    ) -> None:
+        """Warn of the bad rows among the ``untold``, by kind of cause. Without a ``place``, they count from 1."""
+        bad = np.flatnonzero(~self.valid & untold).tolist()
+        called = place or (lambda row: tr("row {number}").format(number=row + 1))
+        kinds = sorted(grouped(map(kind_of, self.notes[bad].tolist()), bad).values(), key=len, reverse=True)
+        if kinds and len(bad) == self.count:
+            text = tr("No row of {table} is usable. The commonest cause, on {count} of {total} rows: {cause}.")
+            self.monitor.warn(
+                text.format(table=table, count=len(kinds[0]), total=self.count, cause=self.notes[kinds[0][0]])
+            )
+        for row, *others in sorted(kinds[:_MOST_LOGGED]):
+            text = f"{table}, {called(row)} ({label(row)}): {self.notes[row]}"
+            if places := [*dict.fromkeys(map(called, [row, *others[:20]])), *others[20:]][1:]:
+                text = text.rstrip(".") + ("" if text.endswith("?") else ".") + " "
+                text += tr("Likewise {places}.").format(places=listed(places))
+            self.monitor.warn(text)
+        if rest := sum(map(len, kinds[_MOST_LOGGED:])):
+            self.monitor.warn(tr("{table} has {count} more bad rows.").format(table=table, count=rest))
+
+    def take(self, index: Array) -> Rows:
+        """Return the verdicts on some rows, without the table."""
+        rows = Rows(len(index), {}, self.monitor)
+        rows.status, rows.notes = self.status[index], self.notes[index]
+        return rows
 
     def results(self, columns: Results) -> Results:
         """Put ``ray_status`` and ``ray_note`` before a job's columns, and blank the bad rows."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Array, grouped, unknown
 from . import cells, time_shapes, zones
+from .cells import Cells
 from .zones import DAY, HOUR
 
 _BLOCK = 20_000
@@ -20,8 +21,10 @@ _EXCEL_EPOCH = -25569
 _EXCEL_DAYS = (10_000, 80_000)
 _POSIX_SECONDS = (3e8, 4e9)
 _YEARS = (1800, 2200)
-_COMPACT = {8: "00000000", 12: "00000000t0000", 14: "00000000t000000"}
+_COMPACT = {8: "00000000", 10: "00000000t00", 12: "00000000t0000", 14: "00000000t000000"}
 """The shapes of 20250614 and 202506141030, with the T that they leave out."""
+_COMPACT_DATE = re.compile(r"(19|20)\d\d((0[1-9]|1[0-2])([0-2]\d|3[01])([01]\d|2[0-4])|\d{4}|\d{8}|\d{10})")
+"""Ten digits are also the POSIX seconds of the 2030s, so they must be a real date and hour."""
 
 
 class Fault(IntEnum):
@@ -62,9 +65,14 @@ class Parts:
         shown = {True: by_day & np.isneginf(self.swapped), False: by_month & np.isneginf(self.day)}
         return {order for order, rows in shown.items() if rows.any()}
 
-    def settle(self, elsewhere: frozenset[bool]) -> None:
-        """Put each date in the order of its column, of which rows ``elsewhere`` may have shown some orders."""
+    def settle(self, elsewhere: frozenset[bool], day_first: bool | None) -> None:
+        """Put each date in the order of its column, of which rows ``elsewhere`` may have shown some orders.
+
+        ``day_first`` decides where the column does not.
+        """
         orders = self.orders() | elsewhere
+        if len(orders) != 1 and day_first is not None:
+            orders = {day_first}
         either = np.isfinite(self.day) & np.isfinite(self.swapped) & (self.day != self.swapped)
         if len(orders) != 1:
             self.fault[either & (~self.dotted | bool(orders))] = Fault.DAY_OR_MONTH
@@ -76,7 +84,7 @@ class Parts:
 
 def split(column: Sequence[object], check: Callable[[], None]) -> Parts:
     """Read text, numbers and Python's, numpy's and pandas' dates and times. ``check`` allows a cancel."""
-    count = len(column)
+    count, column = len(column), Cells.of(column)
     parts = Parts(
         day=unknown(count),
         swapped=unknown(count),
@@ -88,10 +96,11 @@ def split(column: Sequence[object], check: Callable[[], None]) -> Parts:
     numbers = unknown(count)
     for start in range(0, count, _BLOCK):
         check()
-        texts, shapes = _texts(column[start : start + _BLOCK])
+        texts, shapes = _texts(column[start : start + _BLOCK].texts().tolist())
         for shape, members in _alike(shapes).items():
-            rows, alike = start + np.array(members), [texts[at] for at in members]
-            if shape.strip("0") == "" and len(shape) in _COMPACT and all(text[:2] in ("19", "20") for text in alike):
+            rows = start + np.array(members)
+            alike = texts if len(members) == len(texts) else [texts[at] for at in members]
+            if shape.strip("0") == "" and all(map(_COMPACT_DATE.fullmatch, alike)):
                 shape = _COMPACT[len(shape)]
                 alike = [f"{text[:8]}t{text[8:]}"[: len(shape)] for text in alike]
             elif time_shapes.NUMBER.fullmatch(shape):
@@ -112,13 +121,12 @@ def _alike(texts: list[str]) -> dict[str, list[int]]:
     return {texts[0]: list(places)} if texts.count(texts[0]) == len(texts) else grouped(texts, places)
 
 
-def _texts(block: Sequence[object]) -> tuple[list[str], list[str]]:
+def _texts(raw: list[str]) -> tuple[list[str], list[str]]:
     """Return the cells as tidy lower-case text, and their shapes."""
-    raw = [cell if type(cell) is str else cells.text_of(cell) for cell in block]
     joined = "\n".join(raw)
-    untidy = any(mark in f"\n{joined}\n" for mark in ("  ", " \n", "\n ", "\t", "\r", "\0"))
+    untidy = any(mark in joined for mark in ("  ", "\t", "\r"))
     if untidy or not joined.isascii() or joined.count("\n") >= len(raw):
-        joined = "\n".join(" ".join(cells.text_of(text).translate(cells.TO_ASCII).split()) for text in raw)
+        joined = "\n".join(" ".join(text.translate(cells.TO_ASCII).split()) for text in raw)
     joined = joined.lower()
     return joined.split("\n"), joined.translate(time_shapes.TO_SHAPE).split("\n")
 
@@ -186,7 +194,9 @@ def place_in(zone: zones.Zone, parts: Parts, rows: Array) -> None:
 def _days(year: Array, month: Array, day: Array) -> Array:
     """Return days from 1970, or -inf where there is no such date."""
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    first, next_first = (start.astype("datetime64[D]").astype(float) for start in (months, months + 1))
+    first, next_first = (
+        start.astype("datetime64[D]").astype(float) for start in (months, months + np.timedelta64(1, "M"))
+    )
     real = (month >= 1) & (month <= 12) & (day >= 1) & (day <= next_first - first)
     return np.where(real & (year >= _YEARS[0]) & (year <= _YEARS[1]), first + day - 1, -np.inf)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array, first_known, unknown
 from ..errors import InputError
-from ..text import tr, translatable
+from ..text import option, tr, translatable
 from . import cells, time_cells, zones
 from .rows import Rows
 from .status import Status
@@ -17,12 +17,13 @@ from .time_cells import Fault, Parts
 from .zones import DAY
 
 READS = ("time", "date")
+_BLOCK = 20_000
 
 _CAUSES = {
     Fault.UNREADABLE: translatable("is no date and time: write it as 2025-06-14 10:30"),
     Fault.IMPOSSIBLE: translatable("is no date or time that exists"),
     Fault.DAY_OR_MONTH: translatable(
-        "is ambiguous, as the other dates do not tell whether the day or the month is first: write year-month-day"
+        "is ambiguous, as the other dates do not tell whether the day or the month is first: set {order}"
     ),
     Fault.UNKNOWN_ZONE: translatable("ends in an unknown or ambiguous time zone: write an offset such as +02:00"),
     Fault.SKIPPED: translatable("lies in the hour that summer time skips: give the clock's offset, such as +01:00"),
@@ -31,7 +32,7 @@ _CAUSES = {
     ),
     Fault.NO_DATE: translatable("has no date: write it as 2025-06-14 10:30, or add a column date"),
     Fault.NO_CLOCK: translatable("has no time of day: write it as 2025-06-14 10:30"),
-    Fault.NO_ZONE: translatable("has no time zone: set TIME_ZONE to a name such as Europe/Vienna, or to UTC+2"),
+    Fault.NO_ZONE: translatable("has no time zone: set {zone} to a name such as Europe/Vienna, or to UTC+2"),
     Fault.TWO_DATES: translatable("holds two different dates"),
 }
 
@@ -60,23 +61,24 @@ def parse(
     *,
     constant: str = "",
     orders: frozenset[bool] = frozenset(),
+    day_first: bool | None = None,
     check: Callable[[], None] = lambda: None,
 ) -> Parsed:
     """Read plain cells, and flag nothing. An unknown ``zone`` stops the run.
 
     ``constant`` supplies the date, the time of day or both to the rows that lack them. Without ``need_zone``,
     values without a zone stand as they are, and a column may hold times of day alone. ``orders`` is what
-    :func:`orders_in` found in other batches of the same columns.
+    :func:`orders_in` found in other batches of the same columns, and ``day_first`` decides what is still open.
     """
     rules = zones.required(zone) if zone.strip() else None
     parts = time_cells.split(time, check)
-    parts.settle(orders)
+    parts.settle(orders, day_first)
     if date is not None:
         dates = time_cells.split(date, check)
-        dates.settle(orders)
+        dates.settle(orders, day_first)
         _add_dates(parts, dates)
     if constant.strip():
-        _add_constant(parts, constant, orders)
+        _add_constant(parts, constant, orders, day_first)
 
     dated, clocked = np.isfinite(parts.day), np.isfinite(parts.clock)
     _blame(parts, dated & ~clocked, Fault.NO_CLOCK)
@@ -109,11 +111,11 @@ def _add_dates(parts: Parts, dates: Parts) -> None:
         parts.offset = np.where(from_date, dates.offset, parts.offset)
 
 
-def _add_constant(parts: Parts, constant: str, orders: frozenset[bool]) -> None:
+def _add_constant(parts: Parts, constant: str, orders: frozenset[bool], day_first: bool | None) -> None:
     typed = time_cells.split([constant], lambda: None)
-    typed.settle(orders)
+    typed.settle(orders, day_first)
     if typed.fault[0]:
-        raise InputError(cause(typed.fault[0], "TIME", constant) + ".")
+        raise InputError(cause(typed.fault[0], option("TIME"), constant) + ".")
     parts.offset = np.where(np.isnan(parts.clock), typed.offset, parts.offset)
     parts.day = first_known(parts.day, typed.day)
     parts.clock = first_known(parts.clock, typed.clock)
@@ -124,10 +126,33 @@ def orders_in(column: Sequence[object], check: Callable[[], None]) -> frozenset[
     return frozenset(time_cells.split(column, check).orders())
 
 
+def unreadable(column: Sequence[object]) -> Array:
+    """Return the mask of the cells that are no date or time in any order or zone."""
+    return time_cells.split(column, lambda: None).fault == Fault.UNREADABLE
+
+
 def cause(fault: int, name: str, *given: object) -> str:
     """Say what is wrong with the cells that were ``given`` for a time."""
     shown = " ".join(filter(None, map(cells.shown, given)))
-    return f"{name} “{shown}” {tr(_CAUSES[Fault(fault)])}"
+    return f"{name} “{shown}” " + tr(_CAUSES[Fault(fault)]).format(order=option("DATE_ORDER"), zone=option("TIME_ZONE"))
+
+
+def of_rows(
+    rows: Rows,
+    zone: str = "",
+    need_zone: bool = False,
+    column: str = "time",
+    *,
+    constant: str = "",
+    orders: frozenset[bool] = frozenset(),
+) -> Parsed:
+    """Parse ``column`` with the column ``date`` beside it. A zone that the table states beats ``zone``."""
+    date = rows.cells("date") if "date" in rows else None
+    zone, day_first = rows.clock.zone or zone, rows.clock.day_first
+    check = rows.monitor.check
+    return parse(
+        rows.cells(column), date, zone, need_zone, constant=constant, orders=orders, day_first=day_first, check=check
+    )
 
 
 def read(
@@ -149,9 +174,9 @@ def read(
         return Times(unknown(rows.count), unknown(rows.count))
     time = rows.cells(column)
     date = rows.cells("date") if "date" in rows else None
-    times, faults = parse(time, date, zone, need_zone, constant=constant, orders=orders, check=rows.monitor.check)
+    times, faults = of_rows(rows, zone, need_zone, column, constant=constant, orders=orders)
     if column not in rows and date is None and faults.any():
-        raise InputError(cause(faults[0], "TIME", constant) + ".")
+        raise InputError(cause(faults[0], option("TIME"), constant) + ".")
 
     def note(row: int) -> str:
         given = [time[row]] if date is None else [date[row], time[row]]
@@ -169,13 +194,16 @@ def read(
 def iso(times: Times) -> Array:
     """Return times as ISO text (row): None where there is none, and without an offset or date that is unknown."""
     texts = np.full(len(times.seconds), None, object)
-    known = np.flatnonzero(np.isfinite(times.seconds))
-    offsets = times.offset[known]
-    wall = times.seconds[known] + first_known(offsets, 0)
-    stamps = np.datetime_as_string(np.round(wall * 1000).astype(np.int64).astype("datetime64[ms]"))
-    endings = {offset: zones.offset_text(offset) for offset in np.unique(offsets[np.isfinite(offsets)]).tolist()}
-    texts[known] = [
-        stamp.removesuffix(".000").removeprefix("1970-01-01T") + endings.get(offset, "")
-        for stamp, offset in zip(stamps.tolist(), offsets.tolist())
-    ]
+    for start in range(0, len(texts), _BLOCK):
+        known = start + np.flatnonzero(np.isfinite(times.seconds[start : start + _BLOCK]))
+        offsets = times.offset[known]
+        wall = np.round((times.seconds[known] + first_known(offsets, 0)) * 1000).astype(np.int64)
+        stamps = wall.astype("datetime64[ms]").astype("datetime64[s]").astype("S19").tolist()
+        part = np.array(list(map(bytes.decode, stamps)), object)
+        fine, undated = wall % 1000 != 0, (wall >= 0) & (wall < 1000 * DAY)
+        part[fine] += np.array([f".{rest:03}" for rest in (wall[fine] % 1000).tolist()], object)
+        part[undated] = [text[11:] for text in part[undated].tolist()]
+        for offset in np.unique(offsets[np.isfinite(offsets)]).tolist():
+            part[offsets == offset] += zones.offset_text(offset)
+        texts[known] = part
     return texts

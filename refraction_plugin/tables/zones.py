@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..text import tr
+from ..text import option, tr
 from . import cells
 
 Zone = Callable[[float], float]
@@ -27,6 +27,11 @@ _HOURS_OF |= {"edt": -4, "mdt": -6, "pdt": -7, "akdt": -8, "aest": 10, "aedt": 1
 """Abbreviations with one meaning. CST, IST, BST and others have several."""
 _WINTER_HOURS_OF = {"wet": 0, "cet": 1, "eet": 2}
 """After a time these state its offset. As the name of a zone they have summer time too."""
+_ABBREVIATIONS = {*_HOURS_OF, *_WINTER_HOURS_OF} - {"z", "west"}
+_IN_TEXT = re.compile(
+    r"(?i)\d:\d\d ?[a-z/_+\d:-]*|(?<![a-z])((?:utc|gmt) ?[+-] ?\d[\d:.]*(?<=\d)|[a-z]+(?:/[a-z_-]+)+(?<!_)|"
+    rf"(?:{'|'.join(sorted(_ABBREVIATIONS))})(?![a-z]))|zone\W*?([+-]\d[\d:]*)"
+)
 _THE_COMPUTERS = {"localtime", "posixrules", "factory"}
 
 
@@ -78,12 +83,23 @@ def find(text: str, after_a_time: bool = False) -> Zone | None:
     return next(filter(None, (finder(name) for finder in _finders.values())), None)
 
 
-def required(text: str) -> Zone:
+def is_name(word: str) -> bool:
+    """Tell whether a word of a heading, without its signs, names a zone."""
+    return bool(re.fullmatch(r"(utc|gmt)\d{0,4}", word)) or word in _ABBREVIATIONS
+
+
+def named_in(text: str) -> str:
+    """Return the zone that a heading or a title names, or "". One that follows a time of day is only that time's."""
+    found = (name[1] or name[2] for name in _IN_TEXT.finditer(text.translate(cells.TO_ASCII)))
+    return next((name for name in found if name and find(name)), "")
+
+
+def required(text: str, parameter: str = "TIME_ZONE") -> Zone:
     """Return the zone that the user has typed, or stop the run."""
     zone = find(cells.text_of(text))
     if zone is None:
-        message = tr("TIME_ZONE “{zone}” is not known. Give a name such as Europe/Vienna, or an offset such as UTC+2.")
-        raise InputError(message.format(zone=cells.shown(text)))
+        message = tr("{option} “{zone}” is not known. Give a name such as Europe/Vienna, or an offset such as UTC+2.")
+        raise InputError(message.format(option=option(parameter), zone=cells.shown(text)))
     return zone
 
 

@@ -8,11 +8,11 @@ from collections import Counter
 from typing import NamedTuple
 
 from ... import limits
+from ...records.stations import Origin
 from ...text import tr
 from .. import aliases, markup, values
 from ..markup import Element
-from ..record import Origin
-from ..recorder import Book, Setup, Shot, vectors_warning
+from ..recorder import Recorder, Setup, Shot, vectors_warning
 from ..values import NAN, Damaged
 
 ROOT = "gama-local"
@@ -36,7 +36,7 @@ class _Part(NamedTuple):
     shot: Shot
 
 
-def read(book: Book) -> None:
+def read(book: Recorder) -> None:
     """Fill the book from a gama-local input file."""
     book.unit, book.curvature = 1.0, False
     reader = _Reader(book)
@@ -45,7 +45,7 @@ def read(book: Book) -> None:
 
 
 class _Reader:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         self.sigma = 10.0
         """Millimetres for a kilometre of levelling."""

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import re
 
+from ...records.stations import Origin
 from ...text import tr
 from .. import values
 from ..moves import Moves
-from ..record import Origin
-from ..recorder import LOST, Book, Shot, cut_note
+from ..recorder import LOST, Recorder, Shot, cut_note
 from ..values import NAN, Damaged
 from .gsi_words import LENGTHS, Words, angle, decimal, split, text_of
 
@@ -21,13 +21,13 @@ _TARGET = ("81", "82", "83")
 _TALLEST_TRIPOD = 3.0
 
 
-def read(book: Book) -> None:
+def read(book: Recorder) -> None:
     """Fill the book from a GSI file."""
     book.read(book.source.lines(), _Reader(book).take)
 
 
 class _Reader:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         self.target_height = NAN
         self.has_station_words = False

@@ -7,11 +7,11 @@ from datetime import timedelta, timezone
 from typing import NamedTuple
 
 from ... import limits
+from ...records.stations import Origin
 from ...text import tr
 from .. import markup, values
 from ..markup import Element
-from ..record import Origin
-from ..recorder import LOST, Book, Setup, Shot, offset_note
+from ..recorder import LOST, Recorder, Setup, Shot, offset_note
 from ..values import NAN, Damaged
 
 ROOT = "JOBFile"
@@ -36,14 +36,14 @@ class _Target(NamedTuple):
     prism: float = NAN
 
 
-def read(book: Book) -> None:
+def read(book: Recorder) -> None:
     """Fill the book from a JobXML file."""
     book.unit = 1.0
     book.read(markup.elements(book, _RECORDS), _Reader(book).take)
 
 
 class _Reader:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         # Each table holds its latest record under "" as well, for records that give no ID.
         self.airs: dict[str, _Air] = {"": _Air()}

@@ -7,11 +7,11 @@ import math
 from ... import limits
 from ...errors import InputError
 from ...physics.feet import FOOT, US_FOOT
+from ...records.stations import Origin
 from ...text import tr
 from .. import markup, values
 from ..markup import Element
-from ..record import Origin
-from ..recorder import LOST, Book, Setup, Shot
+from ..recorder import LOST, Recorder, Setup, Shot
 from ..values import NAN, Damaged
 
 ROOT = "LandXML"
@@ -26,7 +26,7 @@ _COUNTED = ("Survey", "ObservationGroup", "InstrumentSetup", ROOT)
 _CONTAINERS = (*_COUNTED, "Units", "CgPoints")
 
 
-def read(book: Book) -> None:
+def read(book: Recorder) -> None:
     """Fill the book from a LandXML file."""
     reader = _Reader(book)
     reader.find_units()
@@ -34,7 +34,7 @@ def read(book: Book) -> None:
 
 
 class _Reader:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         self.angle: values.Angle = values.radians
         self.azimuth: values.Angle = values.radians

@@ -6,11 +6,11 @@ import math
 import re
 
 from ...physics.feet import FOOT
+from ...records.stations import Origin
 from ...tables.cells import shown
 from ...text import tr
 from .. import values
-from ..record import Origin
-from ..recorder import LOST, Book, Shot, offset_note
+from ..recorder import LOST, Recorder, Shot, offset_note
 from ..values import NAN, Damaged
 
 SIGNATURE = re.compile(r"For[ _]M5\|")
@@ -26,7 +26,7 @@ _OFFSETS = {"Tv", "Th", "Tl", "Tr", "Ts"}
 _MOST_BACKSIGHTS = 1000
 
 
-def read(book: Book) -> None:
+def read(book: Recorder) -> None:
     """Fill the book from an M5 file."""
     reader = _Reader(book)
     book.read(book.source.lines(), reader.take)
@@ -34,7 +34,7 @@ def read(book: Book) -> None:
 
 
 class _Reader:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         self.code_at, self.name_at = 10, 15
         self.x_is_east = self.stationing = self.is_oriented = self.offset = False

@@ -8,11 +8,11 @@ from datetime import datetime, timedelta
 
 from ...errors import InputError
 from ...physics.feet import FOOT, US_FOOT
+from ...records.stations import Origin
 from ...tables.cells import shown
 from ...text import tr
 from .. import values
-from ..record import Origin
-from ..recorder import Book, Shot, offset_note
+from ..recorder import Recorder, Shot, offset_note
 from ..values import NAN, Damaged
 
 SIGNATURE = re.compile(r"CO,|(ST|MP|UP|CC|F1|F2|SS|CP|SO),[^,]*,[^,]*,[^,]*,[^,]*,[-\d. ]*,")
@@ -30,13 +30,13 @@ _INSTRUMENT_HEIGHT = re.compile(r" ih +(-?[\d.]+) ")
 _CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d):([0-5]\d)", re.ASCII)
 
 
-def read(book: Book) -> None:
+def read(book: Recorder) -> None:
     """Fill the book from a Nikon RAW file."""
     book.read(book.source.lines(), _Reader(book).take)
 
 
 class _Reader:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         self.angle_unit: values.Angle | None = None
         self.from_horizon = self.east_first = False

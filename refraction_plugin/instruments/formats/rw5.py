@@ -7,11 +7,11 @@ import re
 from datetime import datetime
 
 from ...physics.feet import FOOT, US_FOOT
+from ...records.stations import Origin
 from ...tables.cells import shown
 from ...text import tr
 from .. import values
-from ..record import Origin
-from ..recorder import LOST, Book, Shot, cut_note, offset_note
+from ..recorder import LOST, Recorder, Shot, cut_note, offset_note
 from ..values import NAN, Damaged
 from .rw5_resection import Resection
 
@@ -32,7 +32,7 @@ _NO_HEIGHT = -99999.0
 """At or below this, a coordinate stands for none."""
 
 
-def read(book: Book) -> None:
+def read(book: Recorder) -> None:
     """Fill the book from an RW5 file."""
     reader = _Reader(book)
     book.read(book.source.lines(), reader.take)
@@ -40,7 +40,7 @@ def read(book: Book) -> None:
 
 
 class _Reader:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         self.angle: values.Angle = values.packed
         self.azimuth_zero = 0.0

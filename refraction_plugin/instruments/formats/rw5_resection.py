@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..recorder import Book, Shot
+from ..recorder import Recorder, Shot
 
 _MOST_HELD = 1000
 
@@ -10,7 +10,7 @@ _MOST_HELD = 1000
 class Resection:
     """Holds the pointings until the file shows their station: a point that is stored after them, then occupied."""
 
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         self.held: list[tuple[int, Shot]] = []
         self.result = ""

@@ -8,11 +8,11 @@ import re
 from ...errors import InputError
 from ...geo.frame import MEAN_RADIUS
 from ...physics.feet import FOOT, US_FOOT
+from ...records.stations import Origin
 from ...tables.cells import shown
 from ...text import tr
 from .. import values
-from ..record import Origin
-from ..recorder import LOST, Book, Shot
+from ..recorder import LOST, Recorder, Shot
 from ..values import NAN, Damaged
 
 SIGNATURE = re.compile(r"00[A-Z]{2}SDR|0[289](F1|F2|MC|KI|TP|CO)[^,;]{14}")
@@ -29,13 +29,13 @@ _K = {"1": 0.14, "2": 0.20}
 _TRIMBLE_TIME = re.compile(r"(\d\d)/(\d\d)/(\d{4}) Time (\d\d):(\d\d):(\d\d)")
 
 
-def read(book: Book) -> None:
+def read(book: Recorder) -> None:
     """Fill the book from an SDR file."""
     book.read(book.source.lines(), _Reader(book).take)
 
 
 class _Reader:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         self.options = ""
         """The header's digits for angles, lengths, pressure, temperature and the order of coordinates."""

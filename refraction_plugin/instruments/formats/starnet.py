@@ -6,11 +6,11 @@ import math
 import re
 from typing import NamedTuple
 
+from ...records.stations import Origin
 from ...tables.cells import shown
 from ...text import tr
 from .. import aliases, values
-from ..record import Origin
-from ..recorder import Book, Setup, Shot, cut_note, vectors_warning
+from ..recorder import Recorder, Setup, Shot, cut_note, vectors_warning
 from ..values import NAN, Damaged
 from .starnet_options import Options
 
@@ -38,13 +38,13 @@ class _Line(NamedTuple):
     dh_sd: float
 
 
-def read(book: Book) -> None:
+def read(book: Recorder) -> None:
     """Fill the book from a STAR*NET data file."""
     book.read(book.source.lines(), _Reader(book).take)
 
 
 class _Reader:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         self.options = Options(book)
         self.open_set: Setup | None = None

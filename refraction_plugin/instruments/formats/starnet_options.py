@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...physics.feet import FOOT, US_FOOT
 from ...text import tr
 from .. import values
-from ..recorder import Book
+from ..recorder import Recorder
 from ..values import NAN, Damaged
 
 _LENGTHS = {"METERS": 1.0, "METRES": 1.0, "FEETUS": US_FOOT, "FEETINT": FOOT, "KILOMETERS": 1000.0}
@@ -27,7 +27,7 @@ _MILLIGON = 3.24
 class Options:
     """The state that the options so far have set. None stands for a setting that only the project holds."""
 
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         self.angle_unit: values.Angle | None = None
         self.is_3d: bool | None = None

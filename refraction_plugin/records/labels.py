@@ -1,43 +1,46 @@
-"""A field book's periods, set-ups and times."""
+"""The periods, set-ups and times of pointings."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..arrays import Array, text_column
-from ..tables import cells, names, times
-from ..tables.rows import Results, Rows
+from ..tables import names, times
+from ..tables.cells import Cells, loose
 from ..tables.time_cells import Fault
+from ..tables.times import Times
 from ..text import listed, tr
+from .pointings import Pointings
 
 _STRAY = " .,;:!?'\"`´"
 
 
-def read(rows: Rows, table: str) -> Results:
-    """Return those of session, setup and time that the table has."""
-    columns = {}
+def read(pointings: Pointings) -> None:
+    """Add those of setup, time and session that the rows have."""
+    rows = pointings.rows
     if "setup" in rows:
-        columns["setup"] = text_column(_one_spelling(rows.texts("setup")))
-    time = _time(rows, table)
-    if time is not None:
-        columns["time"] = time
+        label, typed = Cells.of(rows.cells("setup")).labels()
+        pointings.setup = text_column(_one_spelling(typed))[label]
+    pointings.times = _times(pointings)
+    if pointings.times:
+        pointings.columns["time"] = times.iso(pointings.times)
     if "session" in rows:
-        columns["session"] = text_column(_sessions(rows, table, timed=time is not None))
-    return columns
+        pointings.session = _sessions(pointings)
 
 
 def _one_spelling(labels: list[str], strip: str = "") -> list[str]:
     """Replace each label by the first of its spellings that has nothing to strip."""
     first: dict[str, str] = {}
     ordered = sorted(dict.fromkeys(labels), key=lambda label: label != label.strip(strip))
-    spelling = {label: first.setdefault(cells.loose(label.strip(strip) or label), label) for label in ordered}
+    spelling = {label: first.setdefault(loose(label.strip(strip) or label), label) for label in ordered}
     return [spelling[label] for label in labels]
 
 
-def _sessions(rows: Rows, table: str, timed: bool) -> list[str]:
-    typed = rows.texts("session")
+def _sessions(pointings: Pointings) -> Array:
+    rows, table = pointings.rows, pointings.table
+    label, typed = Cells.of(rows.cells("session")).labels()
     labels = _one_spelling(typed, _STRAY)
-    mended = {f"“{own}” → “{label}”" for own, label in zip(typed, labels) if cells.loose(own) != cells.loose(label)}
+    mended = {f"“{own}” → “{label}”" for own, label in zip(typed, labels) if loose(own) != loose(label)}
     if mended:
         text = tr("{table}: periods that differ only in punctuation were taken as one: {labels}.")
         rows.monitor.warn(text.format(table=table, labels=listed(sorted(mended))))
@@ -45,23 +48,25 @@ def _sessions(rows: Rows, table: str, timed: bool) -> list[str]:
     if alike:
         text = tr("{table}: these labels are separate periods. Is one of them misspelt? {labels}.")
         rows.monitor.warn(text.format(table=table, labels=listed([f"“{a}” / “{b}”" for a, b in alike])))
-    nameless = sum(not label for label, valid in zip(labels, rows.valid) if valid)
-    if nameless and any(labels) and not timed:
+    sessions = text_column(labels)[label]
+    nameless = np.count_nonzero(~sessions.astype(bool) & rows.valid)
+    if nameless and any(labels) and not pointings.times:
         text = tr("{table}: {count} rows have no period, so they form one of their own.")
         rows.monitor.warn(text.format(table=table, count=nameless))
-    return labels
+    return sessions
 
 
-def _time(rows: Rows, table: str) -> Array | None:
-    """Return date and time as ISO text, or None if no row has a time. A bad one costs its row nothing else."""
+def _times(pointings: Pointings) -> Times | None:
+    """Return the instants, or None if no row has a time. A bad one costs its row nothing else."""
+    rows, table = pointings.rows, pointings.table
     if "time" not in rows and "date" not in rows:
         return None
-    clock, date = rows.cells("time"), rows.cells("date") if "date" in rows else None
-    found, faults = times.parse(clock, date, need_zone=False, check=rows.monitor.check)
-    if date is not None and "time" not in rows and np.isnan(found.seconds).all():
+    clock, date = Cells.of(rows.cells("time")), Cells.of(rows.cells("date")) if "date" in rows else None
+    found, faults = times.of_rows(rows)
+    if "time" not in rows and np.isnan(found.seconds).all():
         return None
     # A station row, or a date written once, gives its date to rows that have no time.
-    timeless = (faults == Fault.NO_CLOCK) & np.array([not cells.text_of(cell) for cell in clock], bool)
+    timeless = (faults == Fault.NO_CLOCK) & ~clock.filled
     bad = np.flatnonzero((faults != Fault.NONE) & ~timeless)
 
     def cause(row: int) -> str:
@@ -72,9 +77,9 @@ def _time(rows: Rows, table: str) -> Array | None:
         rows.monitor.warn(text.format(table=table, count=len(bad), cause=cause(bad[0])))
     if np.isfinite(found.seconds).any():
         rows.note(bad, cause)
-        return times.iso(found)
-    if date is None or len(set(map(cells.text_of, date)) - {""}) != 1:
+        return found
+    if date is None or len(set(date.labels()[1]) - {""}) != 1:
         return None
     # On a single day, the times of day still tell the periods apart.
     found = times.parse(clock, need_zone=False, check=rows.monitor.check).times
-    return times.iso(found) if np.isfinite(found.seconds).any() else None
+    return found if np.isfinite(found.seconds).any() else None

@@ -1,4 +1,4 @@
-"""Abbreviations whose meaning depends on the headings beside them."""
+"""Short headings of set-up heights, whose meaning depends on the headings beside them."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ import numpy as np
 from ..arrays import Array
 from ..sheets import headings, units, vocabulary
 from ..sheets.sheet import Sheet
-from ..tables import cells
 
 _TARGET_BESIDE_I = ("v", "l", "t", "z", "m")
 """German, Russian and Spanish books put one of these beside i, the instrument's height."""
@@ -56,7 +55,7 @@ def _poles_beside_names(sheet: Sheet) -> list[str]:
 
 
 def _numbers(sheet: Sheet, name: str) -> Array:
-    values = cells.numbers_in(sheet.columns[name], lambda: None)[0]
+    values = sheet.columns[name].numbers()[0]
     return values[np.isfinite(values)]
 
 
