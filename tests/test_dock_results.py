@@ -403,3 +403,11 @@ def test_the_words_suit_one_line(form):
     line = pick(form, result.layer, row)
     form.accuracy.set_number(2 * result["rec_sd"][row] + abs(result["corr_rec"][row]) / 100)
     assert "Apply" not in shown(form, line).text.toPlainText()
+
+
+def test_a_result_with_usual_headings_and_chosen_columns(form):
+    columns = {"HI (cm)": [155, 148], "pole": [7.0, 5.5], "Wind (km/h)": [9.0, 18.0], "Time (UTC)": "06/03/2025 17:00"}
+    lines = layer([[A, B], [A, C]], UTM, **columns)
+    said = {"COLUMNS": "height_b=pole [ft]", "DATE_ORDER": 2, "TIME_ZONE": "America/New_York"}
+    assert_reproduced(form, run("corrections", INPUT=lines, DEM=DEM, **said))
+    assert pick(form, layer([[A, B]], UTM, **{"Target height": 6.25})).cells == {"height_b": 6.25}

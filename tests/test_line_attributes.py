@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
-from qgis.core import QgsProcessingException
+from qgis.core import QgsApplication, QgsProcessingException
 
 from support.books import dms, sight, warned
 from support.qgis_runs import layer, run, table
@@ -168,3 +168,22 @@ def test_later_steps_leave_the_columns_that_a_field_book_carries_alone(tmp_path)
     assert warned(book, "“Temp”")
     assert warned(book, "“extra”")
     assert not [text for text in run("heights", INPUT=book.layer).log.warnings if "Temp" in text or "extra" in text]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "windows-1252"])
+def test_observations_in_a_text_file_that_qgis_would_misread(tmp_path, encoding):
+    rows = "".join(f"Süd;{to};{z / 0.9};{d};1.55;1.3;300\n" for to, z, d in zip("BC", ZENITH, SLOPE))
+    text = "Messung vom Juni\n\nvon;nach;Zenitwinkel [gon];Schrägstrecke;Instrumentenhöhe;Zielhöhe;mark_a\n"
+    (tmp_path / "lines.csv").write_bytes((text + rows.replace(".", ",")).encode(encoding))
+    found = run("heights", INPUT=tmp_path / "lines.csv")
+    assert found["dh"] == approx([50, 20], abs=1e-4)
+    assert found["von"] == ["Süd"] * 2
+    assert found.log.warnings == []
+
+
+def test_no_dialog_shows_a_picker_of_one_column_and_each_that_reads_a_table_has_columns():
+    for algorithm in QgsApplication.processingRegistry().providerById("refraction").algorithms():
+        shown = [one for one in algorithm.parameterDefinitions() if not one.flags() & one.Flag.FlagHidden]
+        assert {one.name() for one in shown if one.type() == "field"} <= {"STATION_HEIGHT", "ID_FIELD"}
+        if algorithm.name() not in ("instrument", "plan"):
+            assert {"COLUMNS", "DATE_ORDER"} <= {one.name() for one in shown}

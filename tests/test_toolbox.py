@@ -122,7 +122,7 @@ def test_every_algorithm_runs_again_and_again_as_a_background_task(name, paramet
                 break
             QCoreApplication.processEvents()
             QCoreApplication.instance().thread().msleep(2)
-        assert ended == [True, True], runs[0][1].lines
+        assert ended == [True, True], [log.lines for _, log, _ in runs]
 
 
 def test_the_fieldbook_model_finds_the_simulated_truth(parameters):

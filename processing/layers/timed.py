@@ -46,8 +46,7 @@ class TimedSource(LineSource[Settings]):
         return super().batches(size, share)
 
     def _date_orders(self) -> frozenset[bool]:
-        wanted = [given.name for column, given in self.attributes.taken.columns.items() if column in times.READS]
-        places = [at for at, name in enumerate(self.source.fields().names()) if name in wanted]
+        places = [at for at, name in enumerate(self.source.fields().names()) if name in self.attributes.times]
         features, orders = iter(self.source), frozenset[bool]()
         while places and (block := [feature.attributes() for feature in islice(features, BLOCK)]):
             self._run.monitor.check()

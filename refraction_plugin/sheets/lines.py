@@ -98,6 +98,11 @@ class Attributes:
         """The attributes that :meth:`standardised` needs."""
         return [given.name for given in self.taken.columns.values()]
 
+    @property
+    def times(self) -> list[str]:
+        """The attributes that hold the date and the time."""
+        return [given.name for column, given in self.taken.columns.items() if column in times.READS]
+
     def standardised(self, table: Table) -> Table:
         """Return a batch of the table with the standard columns, in their units."""
         table = {str(name): column for name, column in table.items()}
