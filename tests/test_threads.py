@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,8 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QCoreApplication
+from sightline_refraction.processing.layers import lasting
 
 from support import thread_deaths
 from support.app import EXAMPLES
@@ -104,3 +107,12 @@ def test_iterating_goes_on_past_a_line_off_the_dem(tmp_path, valley, monkeypatch
     statuses = [Columns(tmp_path / f"out_{number}.gpkg")["ray_status"] for number in range(3)]
     assert statuses == [["ok"], ["no_dem"], ["ok"]]
     assert any("do not overlap" in text for text in log.warnings)
+
+
+def test_workers_prepare_their_crs_while_the_main_thread_handles_events():
+    crs = lasting.lasting_crs("EPSG:32616")
+    with ThreadPoolExecutor(2) as pool:
+        runs = [pool.submit(lasting.before_writing, crs) for _ in range(1000)]
+        while not all(one.done() for one in runs[-2:]):
+            QCoreApplication.processEvents()
+    assert [one.exception() for one in runs] == [None] * len(runs)

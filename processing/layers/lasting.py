@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import threading
 from concurrent.futures import Future
+from contextlib import suppress
 from functools import cache
 from queue import SimpleQueue
 from typing import Any, Callable, TypeVar
@@ -83,7 +84,7 @@ def crs_of(layer: QgsMapLayer) -> Crs:
     source, provider = layer.source(), layer.providerType()
 
     def read_again() -> Crs:
-        return type(layer)(source, "", provider, _quietly(type(layer))).crs()
+        return _crs_of_own(type(layer)(source, "", provider, _quietly(type(layer))))
 
     # If the source's CRS lives, the dead one may be another that the user has set.
     is_sources = layer.dataProvider() is not None and is_dead(layer.dataProvider().crs())
@@ -104,16 +105,14 @@ def before_writing(crs: Crs, database_suffix: str = "") -> None:
     """Keep alive the CRS of a temporary layer that is about to be made, or of a layer in such a database file."""
 
     def of_temporary_layer() -> Crs:
-        return QgsMemoryProviderUtils.createMemoryLayer("", QgsFields(), QgsWkbTypes.Type.Point, crs).crs()
+        return _crs_of_own(QgsMemoryProviderUtils.createMemoryLayer("", QgsFields(), QgsWkbTypes.Type.Point, crs))
 
     def of_stored_layer() -> Crs:
         path, options = f"/vsimem/{uuid4().hex}{database_suffix}", QgsVectorFileWriter.SaveVectorOptions()
         options.driverName = QgsVectorFileWriter.driverForExtension(database_suffix)
         point, transforms = QgsWkbTypes.Type.Point, QgsCoordinateTransformContext()
         QgsVectorFileWriter.create(path, QgsFields(), point, crs, transforms, options)
-        layer = QgsVectorLayer(path, "", "ogr", _quietly(QgsVectorLayer))
-        found = layer.crs()
-        del layer
+        found = _crs_of_own(QgsVectorLayer(path, "", "ogr", _quietly(QgsVectorLayer)))
         if gdal.VSIStatL(path):
             gdal.Unlink(path)
         return found
@@ -122,6 +121,16 @@ def before_writing(crs: Crs, database_suffix: str = "") -> None:
         _alive(of_temporary_layer)
         if database_suffix:
             _alive(of_stored_layer)
+
+
+def _crs_of_own(layer: QgsMapLayer) -> Crs:
+    """Return the CRS of a layer that was made only for that, and let it end without a signal.
+
+    PyQt hears of its end in the main thread, later, and would then take the next layer at its address for deleted.
+    """
+    with suppress(TypeError):  # nothing is connected
+        layer.destroyed.disconnect()
+    return layer.crs()
 
 
 def _quietly(kind: Any) -> Any:
