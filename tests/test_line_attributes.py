@@ -115,10 +115,10 @@ def test_a_heading_that_its_values_do_not_bear_out_is_left_with_a_warning(valley
 
 def test_what_a_gis_or_another_step_adds_is_no_cause_for_a_warning(valley):
     others = {"Shape_Length": [900.5, 728.1], "x_a": [1.5, 2.5], "azimuth": [0.5, 74.1], "name": ["a", "b"]}
-    others |= {"ZA": [90.1, 89.2], "SD": [900.512, 728.133], "number": [7, 8]}
-    first = corrected(valley, {**STANDARD, **others})
+    others |= {"ZA": [90.1, 89.2], "SD": [900.512, 728.133], "number": [7, 8], "cost": [1250.5, 730.25]}
+    first = corrected(valley, instead("wind", **others))
     again = run("corrections", INPUT=first.layer, DEM=valley, TIME_ZONE="Europe/Vienna")
-    assert_same(again, corrected(valley, STANDARD))
+    assert_same(again, corrected(valley, instead("wind")))
     assert first.log.warnings == again.log.warnings == []
 
 
@@ -184,6 +184,6 @@ def test_observations_in_a_text_file_that_qgis_would_misread(tmp_path, encoding)
 def test_no_dialog_shows_a_picker_of_one_column_and_each_that_reads_a_table_has_columns():
     for algorithm in QgsApplication.processingRegistry().providerById("refraction").algorithms():
         shown = [one for one in algorithm.parameterDefinitions() if not one.flags() & one.Flag.FlagHidden]
-        assert {one.name() for one in shown if one.type() == "field"} <= {"STATION_HEIGHT", "ID_FIELD"}
-        if algorithm.name() not in ("instrument", "plan"):
+        assert {one.name() for one in shown if one.type() == "field"} <= {"STATION_HEIGHT"}
+        if algorithm.name() != "instrument":
             assert {"COLUMNS", "DATE_ORDER"} <= {one.name() for one in shown}

@@ -16,11 +16,10 @@ from ..tables.cells import Cells
 from ..tables.columns import COLUMNS
 from ..tables.rows import Clock, Rows, Table, header_key
 from ..text import listed, option, tr
-from . import angles, headings, matching, roles, setup_heights, vocabulary
+from . import angles, headings, matching, roles, setup_heights, units, vocabulary
 from .angles import AngleUnit
 from .choices import UNUSED, Choice, Choices, how_to_choose
 from .quantities import Given, Taken, flag_doubtful_marks
-from .roles import Role
 from .sheet import Sheet
 from .units import LengthUnit
 
@@ -28,6 +27,8 @@ SAMPLE = 500
 """Rows by which a table's columns are judged."""
 _TALLEST_SIGNAL = 50.0
 """Metres. A column of greater heights is in another unit, or holds the marks' own."""
+_SMALL, _LARGEST_SMALL = {"height_a", "height_b", "cloud", "wind"}, 260.0
+"""What changes a line's results most, and the most that those can be: a tripod's height in centimetres."""
 _ENDS = ("from_id", "to_id")
 
 
@@ -56,40 +57,21 @@ class Attributes:
     @classmethod
     def of(cls, sheet: Sheet, reads: Collection[str], monitor: Monitor, time: str = "") -> Attributes:
         """Judge a table by its first rows, and log what was taken for what. ``time`` may name the column of times."""
-        name, chosen = sheet.name, dict(sheet.chosen.columns)
         if time and (found := sheet.find(time)):
-            chosen["time"] = Choice(found)
-        # A name of ours means only itself, and in a layer of ours the user's own columns have been read already.
-        is_ours, picked = sheet.find("obs_status"), {choice.name for choice in chosen.values()}
-        picked |= {heading for heading in sheet.columns if header_key(heading) in reads}
-        candidates = {
-            heading: cells[:SAMPLE]
-            for heading, cells in sheet.columns.items()
-            if heading in picked or not (is_ours or header_key(heading) in COLUMNS)
-        }
-        wanted = [
-            role
-            for role in roles.LINES.roles
-            if role.column in reads and (role.column in _BY_HEADING or role.column in chosen)
-        ]
-        if "slope_dist" in reads:
-            wanted.append(replace(roles.ANY_SD, faces=False))
-        taken = matching.take(replace(sheet, columns=candidates, chosen=sheet.chosen._replace(columns=chosen)), wanted)
-        columns = dict(taken.columns)
-        either = columns.pop(roles.ANY_SD.column, None)
-        if either and either.is_slope_distance():
-            columns.setdefault("slope_dist", replace(either, standard_unit="m"))
-        doubts = {column: _doubt(column, columns) for column, given in columns.items() if not given.certain}
+            sheet = replace(
+                sheet, chosen=sheet.chosen._replace(columns={**sheet.chosen.columns, "time": Choice(found)})
+            )
+        taken = _matched(sheet, reads)
+        doubts = {column: _doubt(column, taken.columns) for column, given in taken.columns.items() if not given.certain}
         passed_over = {column: doubt for column, doubt in doubts.items() if doubt}
         for doubt in passed_over.values():
-            monitor.warn(f"{name}: {doubt}")
-        if unused := [
-            one for one in replace(taken, columns=columns).unused(vocabulary.BESIDE_LINES) if one not in picked
-        ]:
-            known = (*roles.ATTRIBUTES, *roles.PLACES, *roles.AMBIGUOUS)
-            others = [role for role in known if not _may_fill(role, reads, columns)]
-            taken.warn_of([heading for heading in unused if not any(role.match(heading) for role in others)], monitor)
-        taken = replace(taken, columns={column: given for column, given in columns.items() if not doubts.get(column)})
+            monitor.warn(f"{sheet.name}: {doubt}")
+        taken.warn_of(
+            [name for name in taken.unused(vocabulary.BESIDE_LINES) if _may_serve(name, taken, reads)], monitor
+        )
+        taken = replace(
+            taken, columns={name: given for name, given in taken.columns.items() if name not in passed_over}
+        )
         _tell(taken, monitor)
         return cls(taken, passed_over, taken.clock(monitor))
 
@@ -141,7 +123,24 @@ class Attributes:
         return Cells.of(degrees).replaced(bad, given.cells[bad]) if len(bad) else Cells.of(degrees)
 
 
-_BY_HEADING = {role.column for role in roles.ATTRIBUTES}
+def _matched(sheet: Sheet, reads: Collection[str]) -> Taken:
+    """A name of ours means only itself, and in a layer of ours the user's own columns have been read already."""
+    is_ours, chosen = sheet.find("obs_status"), sheet.chosen.columns
+    named = {choice.name for choice in chosen.values()} | {name for name in sheet.columns if header_key(name) in reads}
+    candidates = {
+        name: cells[:SAMPLE]
+        for name, cells in sheet.columns.items()
+        if name in named or not (is_ours or header_key(name) in COLUMNS)
+    }
+    known = {*chosen, *(role.column for role in roles.ATTRIBUTES)}.intersection(reads)
+    wanted = [role for role in roles.LINES.roles if role.column in known]
+    if "slope_dist" in reads:
+        wanted.append(replace(roles.ANY_SD, faces=False))
+    taken = matching.take(replace(sheet, columns=candidates), wanted)
+    either = taken.columns.pop(roles.ANY_SD.column, None)
+    if either and either.is_slope_distance():
+        taken.columns.setdefault("slope_dist", replace(either, standard_unit="m"))
+    return taken
 
 
 def _is_plain(cells: Sequence[object]) -> bool:
@@ -149,11 +148,18 @@ def _is_plain(cells: Sequence[object]) -> bool:
     return not isinstance(cells, Cells) and str not in set(map(type, cells))
 
 
-def _may_fill(role: Role, reads: Collection[str], columns: Collection[str]) -> bool:
-    """Tell whether the job would have had a use for a column in this role."""
-    if role in roles.AMBIGUOUS:
-        return "slope_dist" in reads and not {"slope_dist", "hor_dist"} & set(columns)
-    return role.column in reads
+def _may_serve(name: str, taken: Taken, reads: Collection[str]) -> bool:
+    """Tell whether an unused column of measurements may be one that the job lacks."""
+    lacking = set(reads) - set(taken.columns)
+    lacks_distance = {"slope_dist", "hor_dist"} <= lacking
+    if header_key(name) in reads:
+        return False
+    for role in (*roles.ATTRIBUTES, *roles.PLACES, *roles.AMBIGUOUS):
+        if role.match(name):
+            return lacks_distance if role in roles.AMBIGUOUS else role.column in reads
+    is_small = not Given(name, taken.sheet.columns[name]).typical() > _LARGEST_SMALL
+    has_unit = headings.unit_of(name, units.is_unit)
+    return bool(has_unit or lacks_distance or "zenith" in lacking or (is_small and lacking & _SMALL))
 
 
 def _doubt(column: str, columns: dict[str, Given]) -> str:
