@@ -6,7 +6,6 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..refraction_plugin import __version__
-from .algorithm import ICONS
 from .algorithms.adjust import Adjust
 from .algorithms.basis import Basis
 from .algorithms.controlshift import ControlShift
@@ -22,7 +21,8 @@ from .algorithms.sightlines import Sightlines
 from .algorithms.stationmap import StationMap
 from .algorithms.survey import Survey
 from .algorithms.weather import Weather
-from .model import TITLES, Model
+from .running.algorithm import ICONS
+from .running.model import TITLES, Model
 
 ALGORITHMS = (
     Corrections,

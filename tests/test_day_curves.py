@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QImage, QPainter
 from qgis.PyQt.QtSvg import QSvgRenderer
 from shapely.geometry import LineString
 from sightline_refraction import refraction_plugin
-from sightline_refraction.processing.gui.question import Line, Question, answer
+from sightline_refraction.processing.gui.dock.question import Line, Question, answer
 from sightline_refraction.processing.layers.dem import DemChoice
 from sightline_refraction.processing.layers.inputs import raster_input
 from sightline_refraction.refraction_plugin.air.day import HOURS

@@ -22,7 +22,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerJoinInfo,
 )
-from sightline_refraction.processing.algorithm import Algorithm
+from sightline_refraction.processing.running.algorithm import Algorithm
 
 from support import dems
 from support.app import EXAMPLES

@@ -3,10 +3,10 @@
 import pytest
 from pytest import approx
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsRasterLayer, QgsVectorFileWriter, QgsVectorLayer
-from sightline_refraction.processing.gui import adding, picking
-from sightline_refraction.processing.gui.form import Form
-from sightline_refraction.processing.gui.question import answer
-from sightline_refraction.processing.gui.results import Results
+from sightline_refraction.processing.gui.dock import adding, picking
+from sightline_refraction.processing.gui.dock.form import Form
+from sightline_refraction.processing.gui.dock.question import answer
+from sightline_refraction.processing.gui.dock.results import Results
 from sightline_refraction.refraction_plugin.errors import InputError
 from sightline_refraction.refraction_plugin.monitor import Monitor
 

@@ -14,10 +14,10 @@ from qgis.core import QgsApplication, QgsPointXY, QgsProject, QgsProperty, QgsRa
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QLocale, QTime
 from sightline_refraction.processing import project_settings
-from sightline_refraction.processing.gui import ends, picking, remarks, saving
-from sightline_refraction.processing.gui.form import Form
-from sightline_refraction.processing.gui.question import answer
-from sightline_refraction.processing.gui.results import Results
+from sightline_refraction.processing.gui.dock import ends, picking, remarks, saving
+from sightline_refraction.processing.gui.dock.form import Form
+from sightline_refraction.processing.gui.dock.question import answer
+from sightline_refraction.processing.gui.dock.results import Results
 from sightline_refraction.refraction_plugin.errors import InputError
 from sightline_refraction.refraction_plugin.monitor import Monitor
 

@@ -25,7 +25,7 @@ def assert_same(found, expected):
         assert found[name] == approx(expected[name], abs=1e-9), name
 
 
-def instead(name, **others):
+def instead(name, /, **others):
     return {**{key: values for key, values in STANDARD.items() if key != name}, **others}
 
 

@@ -3,8 +3,8 @@
 import pytest
 from pytest import approx
 from qgis.core import QgsFeatureSource, QgsProcessingException, QgsRectangle
-from sightline_refraction.processing import pipeline
 from sightline_refraction.processing.layers import sink, source
+from sightline_refraction.processing.running import pipeline
 
 from support import dems
 from support.app import EXAMPLES

@@ -66,7 +66,7 @@ def test_only_the_windows_package_imports_widgets():
     for path in PLUGIN_FILES:
         names = set(imported(path))
         assert not [name for name in names if "WebKit" in name or "WebEngine" in name or "matplotlib" in name]
-        assert path.parent.name == "gui" or not names & {"qgis.gui", "qgis.PyQt.QtWidgets", "qgis.utils"}
+        assert "gui" in path.parts or not names & {"qgis.gui", "qgis.PyQt.QtWidgets", "qgis.utils"}
 
 
 def test_the_core_never_imports_qgis():

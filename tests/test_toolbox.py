@@ -28,7 +28,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QCoreApplication, QSize
 from qgis.PyQt.QtGui import QColor
-from sightline_refraction.processing import model, plugin
+from sightline_refraction.processing import plugin
+from sightline_refraction.processing.running import model
 from sightline_refraction.refraction_plugin.tables.columns import COLUMNS, INPUT_NAMES
 
 from support import example_runs

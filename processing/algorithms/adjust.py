@@ -8,14 +8,14 @@ from ...refraction_plugin.jobs import adjust
 from ...refraction_plugin.network.settings import Settings
 from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.text import tr, translatable
-from .. import adjustment
-from .. import book_parameters as book
-from .. import parameters as p
-from ..algorithm import HEIGHTS, Algorithm
 from ..layers.source import LineSource
 from ..layers.tables import read_sheet
-from ..pipeline import annotate_whole
-from ..run import Run
+from ..parameters import book
+from ..parameters import common as p
+from ..running import adjustment
+from ..running.algorithm import HEIGHTS, Algorithm
+from ..running.pipeline import annotate_whole
+from ..running.run import Run
 
 
 class Adjust(Algorithm):

@@ -6,11 +6,11 @@ from typing import ClassVar
 
 from ...refraction_plugin.jobs import basis
 from ...refraction_plugin.text import tr, translatable
-from .. import parameters as p
-from ..algorithm import HEIGHTS, Algorithm
-from ..pipeline import run_on_rows
-from ..run import Run
-from ..styles import Graded
+from ..parameters import common as p
+from ..running.algorithm import HEIGHTS, Algorithm
+from ..running.pipeline import run_on_rows
+from ..running.run import Run
+from ..styles.vector_styles import Graded
 
 
 class Basis(Algorithm):

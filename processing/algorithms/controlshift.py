@@ -8,11 +8,11 @@ from qgis.core import QgsProcessingParameterString
 
 from ...refraction_plugin.jobs import controlshift
 from ...refraction_plugin.text import tr, translatable
-from .. import parameters as p
-from ..algorithm import HEIGHTS, Algorithm
-from ..pipeline import run_on_rows
-from ..run import Run
-from ..styles import Graded
+from ..parameters import common as p
+from ..running.algorithm import HEIGHTS, Algorithm
+from ..running.pipeline import run_on_rows
+from ..running.run import Run
+from ..styles.vector_styles import Graded
 
 
 class ControlShift(Algorithm):

@@ -9,15 +9,15 @@ from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.tables.rows import Results
 from ...refraction_plugin.terrain.dem import Dem
 from ...refraction_plugin.text import tr, translatable
-from .. import parameters as p
-from .. import terrain_parameters as terrain
-from ..algorithm import TERRAIN, Algorithm
-from ..garbage import not_collected
 from ..layers.source import Batch
 from ..layers.timed import TimedSource
-from ..pipeline import BATCH, annotate_over_dem
-from ..run import Run
-from ..styles import by_verdict
+from ..parameters import common as p
+from ..parameters import terrain
+from ..running.algorithm import TERRAIN, Algorithm
+from ..running.garbage import not_collected
+from ..running.pipeline import BATCH, annotate_over_dem
+from ..running.run import Run
+from ..styles.vector_styles import by_verdict
 
 SIGNS = translatable(
     "Signs: A is a line's first vertex and B its last. Add corr_rec to the reciprocal mean of "

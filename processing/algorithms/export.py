@@ -9,14 +9,14 @@ from qgis.core import QgsProcessing, QgsProcessingParameterFileDestination, QgsP
 from ...refraction_plugin.jobs import export
 from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.text import tr, translatable
-from .. import adjustment
-from .. import book_parameters as book
-from .. import parameters as p
-from ..algorithm import HEIGHTS, Algorithm
 from ..layers import files
 from ..layers.source import LineSource
 from ..layers.tables import read_sheet
-from ..run import Run
+from ..parameters import book
+from ..parameters import common as p
+from ..running import adjustment
+from ..running.algorithm import HEIGHTS, Algorithm
+from ..running.run import Run
 
 _ACCURACIES = ("SETUP_SD", "DISTANCE_SD", "LEVEL_SD", "K_SD")
 

@@ -8,13 +8,13 @@ from qgis.core import QgsWkbTypes
 
 from ...refraction_plugin.jobs import heights
 from ...refraction_plugin.text import tr, translatable
-from .. import parameters as p
-from ..algorithm import HEIGHTS, Algorithm
 from ..layers.sink import write_new
 from ..layers.source import LineSource
-from ..pipeline import annotate_whole
-from ..run import Run
-from ..styles import Graded
+from ..parameters import common as p
+from ..running.algorithm import HEIGHTS, Algorithm
+from ..running.pipeline import annotate_whole
+from ..running.run import Run
+from ..styles.vector_styles import Graded
 
 
 class Heights(Algorithm):

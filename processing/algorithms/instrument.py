@@ -8,13 +8,13 @@ from qgis.core import QgsProcessingParameterCrs, QgsWkbTypes
 
 from ...refraction_plugin.jobs import instrument
 from ...refraction_plugin.text import tr, translatable
-from .. import book_parameters as book
-from .. import parameters as p
-from .. import styles
-from ..algorithm import HEIGHTS, Algorithm
 from ..layers import station_crs
 from ..layers.sink import write_new
-from ..run import Run
+from ..parameters import book
+from ..parameters import common as p
+from ..running.algorithm import HEIGHTS, Algorithm
+from ..running.run import Run
+from ..styles import vector_styles
 
 
 class Instrument(Algorithm):
@@ -69,8 +69,8 @@ class Instrument(Algorithm):
         run.statuses.update(found.observations["ray_status"].tolist())
         run.monitor.stage(0.4)
         lines, points = QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.Point
-        write_new(run, "OUTPUT", found.observations, found.line_blobs, lines, system, styles.directed)
+        write_new(run, "OUTPUT", found.observations, found.line_blobs, lines, system, vector_styles.directed)
         run.monitor.stage(0.1)
-        write_new(run, "STATIONS", found.stations, found.station_blobs, points, system, styles.stations)
+        write_new(run, "STATIONS", found.stations, found.station_blobs, points, system, vector_styles.stations)
         run.monitor.stage(0)
         write_new(run, "LEVELLING", found.levelling)

@@ -6,12 +6,12 @@ from typing import ClassVar
 
 from ...refraction_plugin.jobs import lateral
 from ...refraction_plugin.text import tr, translatable
-from .. import parameters as p
-from .. import terrain_parameters as terrain
-from ..algorithm import HORIZONTAL, Algorithm
-from ..pipeline import run_over_dem
-from ..run import Run
-from ..styles import Graded
+from ..parameters import common as p
+from ..parameters import terrain
+from ..running.algorithm import HORIZONTAL, Algorithm
+from ..running.pipeline import run_over_dem
+from ..running.run import Run
+from ..styles.vector_styles import Graded
 from .corrections import TERRAIN_WRITES
 
 

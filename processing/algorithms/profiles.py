@@ -12,15 +12,15 @@ from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.terrain.ray_lines import ray_lines
 from ...refraction_plugin.terrain.sampler import FEWEST_SAMPLES
 from ...refraction_plugin.text import tr, translatable
-from .. import parameters as p
-from .. import styles
-from .. import terrain_parameters as terrain
-from ..algorithm import TERRAIN, Algorithm
 from ..layers.dem import open_dem
 from ..layers.report import write_report
 from ..layers.sink import write_new
 from ..layers.timed import TimedSource
-from ..run import Run
+from ..parameters import common as p
+from ..parameters import terrain
+from ..running.algorithm import TERRAIN, Algorithm
+from ..running.run import Run
+from ..styles import vector_styles
 from .corrections import AIR, SIGNS
 from .raytrace import RAY_WRITES
 
@@ -72,10 +72,10 @@ class Profiles(Algorithm):
         rows.log_faults(source.source.sourceName(), rows.texts("from_id").__getitem__)
         run.monitor.stage(0.6)
         blobs, columns = profiles.points(lines, rows, found)
-        write_new(run, "OUTPUT", columns, blobs, QgsWkbTypes.Type.PointZ, source.crs, styles.samples)
+        write_new(run, "OUTPUT", columns, blobs, QgsWkbTypes.Type.PointZ, source.crs, vector_styles.samples)
         run.outputs["POINT_COUNT"] = len(blobs)
         run.monitor.stage(0.1)
         blobs, columns = ray_lines(lines, rows, found.ray_heights, found.columns)
-        write_new(run, "RAYS", columns, blobs, QgsWkbTypes.Type.LineStringZ, source.crs, styles.by_verdict)
+        write_new(run, "RAYS", columns, blobs, QgsWkbTypes.Type.LineStringZ, source.crs, vector_styles.by_verdict)
         if run.given("REPORT"):
             write_report(run, report(found, rows))

@@ -13,15 +13,15 @@ from ...refraction_plugin.tables.rows import Results
 from ...refraction_plugin.terrain.dem import Dem
 from ...refraction_plugin.terrain.ray_lines import FRACTIONS, ray_lines
 from ...refraction_plugin.text import tr, translatable
-from .. import parameters as p
-from .. import terrain_parameters as terrain
-from ..algorithm import TERRAIN, Algorithm
 from ..layers.sink import Sink
 from ..layers.source import Batch
 from ..layers.timed import TimedSource
-from ..pipeline import annotate_over_dem
-from ..run import Run
-from ..styles import by_verdict
+from ..parameters import common as p
+from ..parameters import terrain
+from ..running.algorithm import TERRAIN, Algorithm
+from ..running.pipeline import annotate_over_dem
+from ..running.run import Run
+from ..styles.vector_styles import by_verdict
 from .corrections import AIR, SIGNS, TERRAIN_WRITES, VERDICT
 
 RAY_WRITES = "line_no from_id to_id clr_min corr_rec verdict"

@@ -9,14 +9,14 @@ from qgis.core import QgsProcessingParameterCrs, QgsWkbTypes
 from ...refraction_plugin.jobs import sightlines
 from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.text import tr, translatable
-from .. import book_parameters as book
-from .. import parameters as p
-from ..algorithm import HEIGHTS, Algorithm
 from ..layers import station_crs
 from ..layers.sink import write_new
 from ..layers.tables import read_sheet
-from ..run import Run
-from ..styles import directed
+from ..parameters import book
+from ..parameters import common as p
+from ..running.algorithm import HEIGHTS, Algorithm
+from ..running.run import Run
+from ..styles.vector_styles import directed
 
 
 class Sightlines(Algorithm):

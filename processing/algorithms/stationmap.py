@@ -14,14 +14,14 @@ from ...refraction_plugin.jobs import stationmap
 from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.sweep.canvas import BANDS
 from ...refraction_plugin.text import tr, translatable
-from .. import parameters as p
-from .. import terrain_parameters as terrain
-from ..algorithm import CELLS, TERRAIN, Algorithm
 from ..layers.dem import open_dem
 from ..layers.raster_sink import new_map
 from ..layers.timed import TimedSource
-from ..raster_styles import style_map_on_load
-from ..run import Run
+from ..parameters import common as p
+from ..parameters import terrain
+from ..running.algorithm import CELLS, TERRAIN, Algorithm
+from ..running.run import Run
+from ..styles.raster_styles import style_map_on_load
 
 _READING = 0.02
 

@@ -15,17 +15,16 @@ from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.sheets.sheet import Sheet
 from ...refraction_plugin.tables.columns import COLUMNS
 from ...refraction_plugin.text import option, tr, translatable
-from .. import adjustment, weather_parameters
-from .. import book_parameters as book
-from .. import parameters as p
-from .. import terrain_parameters as terrain
-from ..algorithm import HEIGHTS, Algorithm
 from ..layers import station_crs
 from ..layers.dem import open_dem
 from ..layers.sink import write_new
 from ..layers.tables import read_sheet
 from ..layers.timed import read_weather
-from ..run import Run
+from ..parameters import book, terrain, weather
+from ..parameters import common as p
+from ..running import adjustment
+from ..running.algorithm import HEIGHTS, Algorithm
+from ..running.run import Run
 
 _PICKED = {"OBSERVATIONS": roles.BOOK, "POINTS": roles.STATIONS, "LEVELLING": roles.LEVELLING, "FIXED": roles.CONTROL}
 
@@ -57,7 +56,7 @@ class Survey(Algorithm):
     COUNTS = adjustment.COUNTS
 
     def parameters(self) -> list[p.Parameter]:
-        time, zone = weather_parameters.time()
+        time, zone = weather.time()
         time.setHelp(tr("For the observations that have no time of their own."))
         zone.setHelp(tr("That of the instrument's clock. With it and a DEM, c is predicted from the times."))
         file = book.file(tr("Raw file or field book"), is_optional=True)
@@ -68,9 +67,9 @@ class Survey(Algorithm):
             p.table("POINTS", tr("Known stations"), optional=True),
             QgsProcessingParameterCrs("CRS", tr("CRS, of the file or of stations without one"), optional=True),
             adjustment.control(),
-            weather_parameters.optional(terrain.dem()),
+            weather.optional(terrain.dem()),
             zone,
-            *weather_parameters.conditions(),
+            *weather.conditions(),
             adjustment.zenith_sd(),
             *p.advanced(
                 p.table("OBSERVATIONS", tr("Observations, in place of the file"), optional=True),
@@ -79,9 +78,9 @@ class Survey(Algorithm):
                 book.file_format(),
                 time,
                 p.number("C", tr("Gradient c if you know it, else 0"), "c_anom", corrections.Settings.c),
-                *weather_parameters.thermometers(),
-                weather_parameters.station(),
-                *weather_parameters.station_details(),
+                *weather.thermometers(),
+                weather.station(),
+                *weather.station_details(),
                 *book.azimuth(),
                 *book.reading(),
                 book.tolerance(),

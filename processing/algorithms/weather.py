@@ -9,13 +9,13 @@ from qgis.core import QgsProcessing
 from ...refraction_plugin.jobs import weather
 from ...refraction_plugin.sheets import roles
 from ...refraction_plugin.text import tr, translatable
-from .. import parameters as p
-from .. import styles
-from .. import weather_parameters as air
-from ..algorithm import TERRAIN, Algorithm
 from ..layers.timed import TimedSource
-from ..pipeline import BATCH, annotate
-from ..run import Run
+from ..parameters import common as p
+from ..parameters import weather as air
+from ..running.algorithm import TERRAIN, Algorithm
+from ..running.pipeline import BATCH, annotate
+from ..running.run import Run
+from ..styles import vector_styles
 
 
 class Weather(Algorithm):
@@ -57,4 +57,6 @@ class Weather(Algorithm):
 
     def execute(self, run: Run) -> None:
         source = TimedSource(run, weather.JOB)
-        annotate(run, source, lambda batch: weather.run(batch.sights, source.settings), styles.by_gradient, BATCH)
+        annotate(
+            run, source, lambda batch: weather.run(batch.sights, source.settings), vector_styles.by_gradient, BATCH
+        )

@@ -19,7 +19,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QGroupBox, QPushButton, QWidget
 from ...refraction_plugin.text import tr, translatable
 from .. import project_settings
 from ..layers.dem import plausible
-from ..parameters import Parameter, offered, plain
+from ..parameters.common import Parameter, offered, plain
 from .when_boxes import AIDS
 
 _WEATHER = ("CLOUD", "WIND", "GROUND", "WEATHER_TABLE")

@@ -18,9 +18,9 @@ from qgis.core import (
 )
 
 from ...refraction_plugin.text import tr
-from .. import styles
 from ..desktop import ROOT
 from ..renamed import SNAP_TO_ALL
+from ..styles import vector_styles
 
 _EXAMPLES = ROOT / "examples"
 _SHADE = {"dstSRS": "EPSG:32616", "xRes": 25, "yRes": 25, "resampleAlg": "cubicspline", "dstNodata": -9999}
@@ -60,8 +60,8 @@ def load_example(folder: Path, project: QgsProject) -> QgsVectorLayer:
         QgsVectorLayer(str(folder / name), Path(name).stem, "ogr")
         for name in ("stations.geojson", "lines.geojson", "fieldbook.csv", "control.csv")
     )
-    styles.planned_stations(stations)
-    styles.planned(lines)
+    vector_styles.planned_stations(stations)
+    vector_styles.planned(lines)
     if not project.mapLayers():
         project.setCrs(lines.crs())
         snapping = project.snappingConfig()

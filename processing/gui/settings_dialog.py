@@ -10,8 +10,9 @@ from ...refraction_plugin.tables import zones
 from ...refraction_plugin.tables.columns import COLUMNS
 from ...refraction_plugin.terrain.raster import is_map_band
 from ...refraction_plugin.text import tr
-from .. import project_settings, terrain_parameters
-from ..parameters import column_of, optional
+from .. import project_settings
+from ..parameters import terrain
+from ..parameters.common import column_of, optional
 from .dialogs import Box, show, shown, to_keep
 from .when_boxes import AIDS
 
@@ -29,7 +30,7 @@ class SettingsDialog(QDialog):
         self._context.setProject(project)
         surroundings = QgsProcessingParameterWidgetContext()
         surroundings.setProject(project)
-        found = {one.name(): one for one in terrain_parameters.corrections_inputs()}
+        found = {one.name(): one for one in terrain.corrections_inputs()}
         # The boxes do not own their definitions.
         self._definitions = [optional(found[name]) for name in project_settings.KINDS]
         self.boxes = {}

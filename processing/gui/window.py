@@ -17,10 +17,10 @@ from qgis.PyQt.QtWidgets import QAction, QDialog, QFileDialog, QMenu, QScrollAre
 
 from ...refraction_plugin.reports.html import tag
 from ...refraction_plugin.text import tr
-from ..algorithm import ICONS
 from ..desktop import ROOT
+from ..running.algorithm import ICONS
 from . import samples
-from .dock import Dock
+from .dock.panel import Dock
 from .manual import Manual
 from .settings_dialog import SettingsDialog
 from .warning_bar import WarningBar

@@ -26,7 +26,7 @@ from ...refraction_plugin.terrain.dem import Dem
 from ...refraction_plugin.terrain.raster import Raster, is_map_band, no_such_band, not_heights, refuse_map
 from ...refraction_plugin.text import tr
 from ..renamed import COLOUR_BANDS
-from ..run import Run
+from ..running.run import Run
 from . import crs
 from .gdal_calls import opened
 from .inputs import Input

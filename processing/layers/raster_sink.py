@@ -15,7 +15,7 @@ from ...refraction_plugin.arrays import Array
 from ...refraction_plugin.provenance import RASTER_ITEM
 from ...refraction_plugin.sweep.canvas import BANDS, OPTIONS, Canvas, Window, draft_of
 from ...refraction_plugin.tables.columns import COLUMNS
-from ..run import Run
+from ..running.run import Run
 from .files import Place
 from .gdal_calls import gdal_failures
 

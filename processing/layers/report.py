@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...refraction_plugin.errors import InputError
 from ...refraction_plugin.text import tr
-from ..run import Run
+from ..running.run import Run
 
 
 def write_report(run: Run, document: str) -> None:

@@ -21,8 +21,8 @@ from ...refraction_plugin.provenance import LAYER_ITEM, Provenance
 from ...refraction_plugin.tables.cells import free_name
 from ...refraction_plugin.tables.rows import Results
 from ...refraction_plugin.text import option, tr
-from ..run import Run
-from ..styles import Style, style_on_load
+from ..running.run import Run
+from ..styles.vector_styles import Style, style_on_load
 from . import destinations, files, formats, lasting, provenance, stored
 from .attributes import field_of, records
 from .destinations import Destination

@@ -25,8 +25,8 @@ from ...refraction_plugin.surveying.sights import Sights
 from ...refraction_plugin.tables import stale
 from ...refraction_plugin.tables.rows import Table, header_key
 from ...refraction_plugin.text import option, tr
-from ..parameters import column_of
-from ..run import Run
+from ..parameters.common import column_of
+from ..running.run import Run
 from . import crs, files, workbook
 from .features import Features, SheetRows, plain
 from .tables import read_sheet

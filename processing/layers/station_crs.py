@@ -12,7 +12,7 @@ from ...refraction_plugin.fieldbook.station_list import site_grid_wkt
 from ...refraction_plugin.geo.frame import Frame
 from ...refraction_plugin.records.stations import Declared
 from ...refraction_plugin.text import tr
-from ..run import Run
+from ..running.run import Run
 from . import crs as frames
 from .gdal_calls import gdal_failures
 from .inputs import Input

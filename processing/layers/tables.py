@@ -13,7 +13,7 @@ from ...refraction_plugin.inputs import read_table
 from ...refraction_plugin.sheets import lines
 from ...refraction_plugin.sheets.sheet import NoHeader, Reader, Sheet
 from ...refraction_plugin.text import listed, tr
-from ..run import Run
+from ..running.run import Run
 from . import files, workbook
 from .features import Features, plain
 

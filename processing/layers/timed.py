@@ -15,7 +15,7 @@ from ...refraction_plugin.jobs.job import Job
 from ...refraction_plugin.tables import times
 from ...refraction_plugin.tables.rows import header_key
 from ...refraction_plugin.text import option, tr
-from ..run import Run
+from ..running.run import Run
 from .features import plain
 from .source import BLOCK, Batch, LineSource
 from .tables import read_sheet

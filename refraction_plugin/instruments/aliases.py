@@ -7,7 +7,7 @@ import re
 
 from .. import limits
 from ..text import tr
-from .values import Damaged
+from .readings import Damaged
 
 NO_LENGTH = "length unknown"
 """The comment on a STAR*NET line whose length only fills its place."""

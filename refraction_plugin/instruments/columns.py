@@ -12,7 +12,7 @@ from ..surveying.one_way import USUAL_K, one_way_sd
 from ..tables.rows import SEPARATOR, Results
 from ..tables.status import Status
 from ..text import tr
-from .record import RawFile
+from .raw_file import RawFile
 
 _AS_READ = (
     *("from_id", "to_id", "setup", "face", "direction", "zenith", "zenith_sd", "slope_dist", "hor_dist"),

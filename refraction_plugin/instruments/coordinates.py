@@ -9,8 +9,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..records.stations import Origin
-from .record import Columns
-from .values import NAN
+from .raw_file import Columns
+from .readings import NAN
 
 _NAMES = ("east", "north", "height", "height_sd", "xy_origin", "z_origin", "file_line")
 _EAST, _NORTH, _HEIGHT, _HEIGHT_SD, _XY_ORIGIN, _Z_ORIGIN, _LINE = range(7)

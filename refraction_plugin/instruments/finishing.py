@@ -9,9 +9,9 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..text import listed, tr
-from .joining import joined
-from .record import FORMAT_TITLES, Columns, Format, RawFile
+from .raw_file import FORMAT_TITLES, Columns, Format, RawFile
 from .recorder import Recorder
+from .split_pointings import joined
 
 _WHOLE = ("setup", "face", "file_line")
 _TRUTHS = ("usable", "levelled")

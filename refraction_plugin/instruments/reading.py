@@ -12,9 +12,9 @@ from ..tables.cells import shown
 from ..text import tr
 from .finishing import finish
 from .formats import gama, gsi, jobxml, landxml, m5, nikon, rw5, sdr, starnet
-from .record import FORMAT_TITLES, Format, RawFile
+from .raw_file import FORMAT_TITLES, Format, RawFile
+from .raw_text import Source
 from .recorder import Recorder
-from .source import Source
 
 _READERS = {
     Format.GSI: gsi.read,

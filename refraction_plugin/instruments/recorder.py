@@ -14,10 +14,10 @@ from ..records.stations import Origin
 from ..tables.cells import shown
 from ..text import tr
 from .coordinates import Coordinates
-from .record import Damage
-from .source import Source
-from .tables import Growing, Names
-from .values import NAN, Damaged
+from .growing_tables import Growing, Names
+from .raw_file import Damage
+from .raw_text import Source
+from .readings import NAN, Damaged
 
 Record = TypeVar("Record")
 

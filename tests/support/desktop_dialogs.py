@@ -21,7 +21,7 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QCalendarWidget, QDateTimeEdit, QToolButton
 from qgis.utils import iface
 from sightline_refraction.processing import project_settings
-from sightline_refraction.processing.model import FOLDER as MODELS
+from sightline_refraction.processing.running.model import FOLDER as MODELS
 
 from . import qgis_runs
 from .app import EXAMPLES

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from ... import limits
 from ...records.stations import Origin
 from ...text import tr
-from .. import aliases, markup, values
+from .. import aliases, markup, readings
 from ..markup import Element
+from ..readings import NAN, Damaged
 from ..recorder import Recorder, Setup, Shot, vectors_warning
-from ..values import NAN, Damaged
 
 ROOT = "gama-local"
 
@@ -69,7 +69,7 @@ class _Reader:
         elif tag == "cov-mat" and parent == "coordinates":
             self._weigh_heights(element)
         elif tag == "parameters":
-            self.sigma = values.number(element.get("sigma-apr", "10"))
+            self.sigma = readings.number(element.get("sigma-apr", "10"))
         elif tag in _CLUSTERS:
             self.close_cluster()
         elif tag == "cov-mat" and parent in _CLUSTERS:
@@ -91,7 +91,7 @@ class _Reader:
         # A point's coordinates and its role may stand in separate tags.
         stated = self.points.setdefault(book.names.number(name), {})
         stated.update({key: element.get(key) for key in ("x", "y", "z", "fix") if element.get(key)})
-        x, y, z = (values.number(stated.get(key, "")) for key in "xyz")
+        x, y, z = (readings.number(stated.get(key, "")) for key in "xyz")
         position = x * _AXES[axes[0]] + y * _AXES[axes[1]]
         fixed, loose = stated.get("fix", "").lower(), Origin.GIVEN if observed else Origin.COMPUTED
         book.locate(name, position.real, position.imag, NAN, Origin.HELD if "xy" in fixed else loose)
@@ -105,7 +105,7 @@ class _Reader:
         self.observed.clear()
         for (point, axis), variance in zip(coordinates, _diagonal(matrix, len(coordinates))):
             if axis == "z":
-                self.book.hold_loosely(_name(point, "id"), values.number(point.get("z")), math.sqrt(variance) / 1000)
+                self.book.hold_loosely(_name(point, "id"), readings.number(point.get("z")), math.sqrt(variance) / 1000)
 
     def close_cluster(self) -> None:
         """Add the observations of a cluster, whose variances come at its end."""
@@ -120,15 +120,15 @@ class _Reader:
         element, variance = observation
         book, tag = self.book, element.tag
         station, target = _name(element, "from") or _name(element.parent, "from"), _name(element, "to")
-        sd = values.number(element.get("stdev")) if math.isnan(variance) else math.sqrt(variance)
+        sd = readings.number(element.get("stdev")) if math.isnan(variance) else math.sqrt(variance)
         if tag not in (*_FIELDS, "dh", "angle", "azimuth"):
             book.pass_over(tag)
         elif not station or not (target or tag == "angle") or not element.get("val"):
             raise Damaged(tr("the observation lacks a name or its value"))
         elif tag == "dh":
-            kilometres = values.number(element.get("dist"))
+            kilometres = readings.number(element.get("dist"))
             sd = self.sigma * math.sqrt(kilometres) if math.isnan(sd) and kilometres > 0 else sd
-            book.levelled(station, target, values.number(element.get("val")), sd / 1000, kilometres * 1000)
+            book.levelled(station, target, readings.number(element.get("val")), sd / 1000, kilometres * 1000)
         elif tag == "azimuth":
             book.occupy(station)
             book.backsight(target, azimuth=_clockwise(element))
@@ -145,11 +145,11 @@ class _Reader:
         if tag == "direction":
             value = _clockwise(element)
         else:
-            value = values.dashed_or(values.gon, text) if tag == "z-angle" else values.number(text)
-        height = values.number(element.get("from_dh") or _setting(element, "obs", "from_dh") or "0")
-        target_height = values.number(element.get("to_dh") or "0")
+            value = readings.dashed_or(readings.gon, text) if tag == "z-angle" else readings.number(text)
+        height = readings.number(element.get("from_dh") or _setting(element, "obs", "from_dh") or "0")
+        target_height = readings.number(element.get("to_dh") or "0")
         if tag == "z-angle" and math.isnan(sd):
-            sd = values.number(_setting(element, "points-observations", "zenith-angle-stdev"))
+            sd = readings.number(_setting(element, "points-observations", "zenith-angle-stdev"))
         self.counts[station, target, tag] += 1
         key = (station, target, self.counts[station, target, tag])
         part = self.parts.get(key) or _Part(element.line, station, height, Shot(target, target_height=target_height))
@@ -161,7 +161,7 @@ class _Reader:
             part = part._replace(height=height, line=element.line if tag == "z-angle" else part.line)
             part.shot.target_height = target_height
         if tag == "z-angle":
-            part.shot.zenith_sd = sd if values.is_dashed(text) else sd * _CC
+            part.shot.zenith_sd = sd if readings.is_dashed(text) else sd * _CC
         setattr(part.shot, _FIELDS[tag], value)
         self.parts[key] = part
 
@@ -183,17 +183,17 @@ def _setting(element: Element, tag: str, key: str) -> str:
 
 
 def _clockwise(element: Element) -> float:
-    angle = values.dashed_or(values.gon, element.get("val"))
+    angle = readings.dashed_or(readings.gon, element.get("val"))
     return -angle if _setting(element, "network", "angles") == "right-handed" else angle
 
 
 def _diagonal(matrix: Element, count: int) -> list[float]:
     """Return the variances in the upper band of a covariance matrix, which is written row by row."""
-    numbers, band = matrix.text.split(), values.number(matrix.get("band"))
+    numbers, band = matrix.text.split(), readings.number(matrix.get("band"))
     variances: list[float] = []
     at = 0
     while band >= 0 and at < len(numbers) and len(variances) < count:
-        variances.append(values.number(numbers[at]))
+        variances.append(readings.number(numbers[at]))
         at += min(int(band), count - len(variances)) + 1
     if len(variances) != count or at != len(numbers) or any(variance < 0 for variance in variances):
         raise Damaged(tr("the covariance matrix does not fit its observations"))

@@ -7,10 +7,10 @@ import re
 
 from ...records.stations import Origin
 from ...text import tr
-from .. import values
-from ..moves import Moves
+from .. import readings
+from ..readings import NAN, Damaged
 from ..recorder import LOST, Recorder, Shot, cut_note
-from ..values import NAN, Damaged
+from ..station_moves import Moves
 from .gsi_words import LENGTHS, Words, angle, decimal, split, text_of
 
 SIGNATURE = re.compile(r"\*?(11|41|21|8\d)[\d.]{4}[+-].{8}")
@@ -78,7 +78,7 @@ class _Reader:
         if "58" in words:
             book.prism = self._length(words, "58")
         if "59" in words:
-            book.ppm = values.number(decimal(words["59"], 4))
+            book.ppm = readings.number(decimal(words["59"], 4))
         if not math.isnan(book.ppm):
             book.atm_corr = 1.0 if book.ppm else NAN
         if words.keys() & {"17", "18", "19"}:
@@ -94,7 +94,7 @@ class _Reader:
         elif clock and self.year is not None:
             month, day, hour, minute = (int(clock[1][at : at + 2]) for at in range(0, 8, 2))
             try:
-                self.time = values.moment(self.year, month, day, hour, minute).isoformat()
+                self.time = readings.moment(self.year, month, day, hour, minute).isoformat()
             except Damaged:
                 self.time = None
                 self.book.warn(tr("Some of its times do not exist, and are left out."))
@@ -125,7 +125,7 @@ class _Reader:
     def _typed_height(self, words: Words, index: str) -> float:
         if not re.fullmatch(r"[+-]\d*\.?\d+", words.get(index, "")[6:]):
             return NAN
-        return values.number(decimal(words[index], 3)) * (self.book.unit or 1.0)
+        return readings.number(decimal(words[index], 3)) * (self.book.unit or 1.0)
 
     def _pointing(self, name: str, words: Words) -> None:
         book = self.book
@@ -166,7 +166,7 @@ class _Reader:
     def _length(self, words: Words, index: str) -> float:
         if index not in words:
             return NAN
-        unit, decimals = values.chosen(LENGTHS, words[index][5])
+        unit, decimals = readings.chosen(LENGTHS, words[index][5])
         if self.book.unit is None or index in ("81", "84"):
             self.book.unit = unit
-        return values.number(decimal(words[index], decimals)) * unit
+        return readings.number(decimal(words[index], decimals)) * unit

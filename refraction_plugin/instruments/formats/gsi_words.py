@@ -7,15 +7,15 @@ import re
 from ...physics.feet import FOOT
 from ...tables.cells import shown
 from ...text import tr
-from .. import values
-from ..values import NAN, Damaged
+from .. import readings
+from ..readings import NAN, Damaged
 
 Words = dict[str, str]
 """A line's words by their index."""
 
 _WORD = re.compile(r"\d\d[\d.]{4}[+-]", re.ASCII)
 LENGTHS = {".": (1.0, 3), "0": (1.0, 3), "1": (FOOT, 3), "6": (1.0, 4), "7": (FOOT, 4), "8": (1.0, 5)}
-_ANGLES = {"2": (values.gon, 5), "3": (values.number, 5), "4": (values.packed, 5), "5": (values.mil, 4)}
+_ANGLES = {"2": (readings.gon, 5), "3": (readings.number, 5), "4": (readings.packed, 5), "5": (readings.mil, 4)}
 """By a word's sixth character: the unit, and the number of decimals."""
 
 
@@ -54,5 +54,5 @@ def angle(words: Words, index: str) -> float:
     """Return a word's angle in degrees, or NaN if the line lacks it."""
     if index not in words:
         return NAN
-    convert, decimals = values.chosen(_ANGLES, words[index][5])
+    convert, decimals = readings.chosen(_ANGLES, words[index][5])
     return convert(decimal(words[index], decimals))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from ... import limits
 from ...records.stations import Origin
 from ...text import tr
-from .. import markup, values
+from .. import markup, readings
 from ..markup import Element
+from ..readings import NAN, Damaged
 from ..recorder import LOST, Recorder, Setup, Shot, offset_note
-from ..values import NAN, Damaged
 
 ROOT = "JOBFile"
 
@@ -143,7 +143,7 @@ class _Reader:
         shot.target_height = target.height
         shot.zenith_sd = _number(circle, "VerticalCircleStandardError") * 3600 or NAN
         shot.face = 2 if circle.child_text("Face") == "Face2" else 1
-        shot.time, shot.code = values.iso_time(record.get("TimeStamp"), self.zone), record.child_text("Code")
+        shot.time, shot.code = readings.iso_time(record.get("TimeStamp"), self.zone), record.child_text("Code")
         method = record.child_text("Method")
         if any(word in method for word in ("Offset", "DualPrism", "Circular", "Remote")):
             shot.note, shot.usable = offset_note(), False
@@ -151,7 +151,7 @@ class _Reader:
 
 
 def _number(record: Element, tag: str) -> float:
-    return values.number(record.child_text(tag))
+    return readings.number(record.child_text(tag))
 
 
 def _is_true(record: Element, tag: str) -> bool:

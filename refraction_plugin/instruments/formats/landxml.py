@@ -9,18 +9,18 @@ from ...errors import InputError
 from ...physics.feet import FOOT, US_FOOT
 from ...records.stations import Origin
 from ...text import tr
-from .. import markup, values
+from .. import markup, readings
 from ..markup import Element
+from ..readings import NAN, Damaged
 from ..recorder import LOST, Recorder, Setup, Shot
-from ..values import NAN, Damaged
 
 ROOT = "LandXML"
 
 _RECORDS = ("RawObservation", "ReducedObservation", "CgPoint", "InstrumentPoint", "Backsight")
 _LENGTHS = {"meter": 1.0, "millimeter": 0.001, "centimeter": 0.01, "kilometer": 1000.0}
 _LENGTHS |= {"foot": FOOT, "USSurveyFoot": US_FOOT, "inch": FOOT / 12, "mile": 5280 * FOOT}
-_ANGLES = {"radians": values.radians, "grads": values.gon, "decimal degrees": values.number}
-_ANGLES |= {"decimal dd.mm.ss": values.packed}
+_ANGLES = {"radians": readings.radians, "grads": readings.gon, "decimal degrees": readings.number}
+_ANGLES |= {"decimal dd.mm.ss": readings.packed}
 _COUNTED = ("Survey", "ObservationGroup", "InstrumentSetup", ROOT)
 """The elements whose unused children are counted."""
 _CONTAINERS = (*_COUNTED, "Units", "CgPoints")
@@ -36,8 +36,8 @@ def read(book: Recorder) -> None:
 class _Reader:
     def __init__(self, book: Recorder) -> None:
         self.book = book
-        self.angle: values.Angle = values.radians
-        self.azimuth: values.Angle = values.radians
+        self.angle: readings.Angle = readings.radians
+        self.azimuth: readings.Angle = readings.radians
         self.setups: dict[str, Setup] = {}
         self.target_heights: dict[str, float] = {}
         self.registered: Element | None = None
@@ -51,9 +51,9 @@ class _Reader:
             if element.tag in ("Metric", "Imperial"):
                 book.line = line
                 try:
-                    book.unit = values.chosen(_LENGTHS, element.get("linearUnit"))
-                    self.angle = values.chosen(_ANGLES, element.get("angularUnit", "radians"))
-                    self.azimuth = values.chosen(_ANGLES, element.get("directionUnit", "radians"))
+                    book.unit = readings.chosen(_LENGTHS, element.get("linearUnit"))
+                    self.angle = readings.chosen(_ANGLES, element.get("angularUnit", "radians"))
+                    self.azimuth = readings.chosen(_ANGLES, element.get("directionUnit", "radians"))
                 except Damaged as cause:
                     raise book.unreadable_units(cause) from None
                 return
@@ -84,7 +84,7 @@ class _Reader:
             target = self._target(element, element.children.get("BacksightPoint"))
             book.backsight(target, self.angle(element.get("circle")), self.azimuth(element.get("azimuth")))
         elif tag == "Corrections" and element.get("refractionCoefficient"):
-            book.k = values.number(element.get("refractionCoefficient"))
+            book.k = readings.number(element.get("refractionCoefficient"))
         elif element.parent is not None and element.parent.tag in _COUNTED and tag not in _CONTAINERS:
             book.pass_over(tag)
 
@@ -127,7 +127,7 @@ class _Reader:
         if math.isnan(shot.target_height) and (key := element.get("targetSetupID")):
             shot.target_height = self.target_heights.get(key, NAN)
         shot.face = 2 if element.get("directFace") in ("false", "0") else 1
-        shot.time = values.iso_time(element.get("timeStamp"))
+        shot.time = readings.iso_time(element.get("timeStamp"))
         shot.code = (point.get("code") if point else "") or element.get("desc")
         if element.tag == "RawObservation":
             self.has_raw = True
@@ -143,9 +143,9 @@ class _Reader:
             self._locate(shot.target, point, Origin.COMPUTED)
 
     def _locate(self, name: str, point: Element, origin: Origin) -> None:
-        numbers = [self.book.metres(values.number(text)) for text in point.text.split()[:3]]
+        numbers = [self.book.metres(readings.number(text)) for text in point.text.split()[:3]]
         north, east, height = [*numbers, NAN, NAN, NAN][:3]
         self.book.locate(name, east, north, height, origin)
 
     def _length(self, element: Element, name: str) -> float:
-        return self.book.metres(values.number(element.get(name)))
+        return self.book.metres(readings.number(element.get(name)))

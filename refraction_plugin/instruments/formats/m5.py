@@ -9,17 +9,17 @@ from ...physics.feet import FOOT
 from ...records.stations import Origin
 from ...tables.cells import shown
 from ...text import tr
-from .. import values
+from .. import readings
+from ..readings import NAN, Damaged
 from ..recorder import LOST, Recorder, Shot, offset_note
-from ..values import NAN, Damaged
 
 SIGNATURE = re.compile(r"For[ _]M5\|")
 
 Blocks = dict[str, tuple[str, str]]
 """The value and the unit of each type in a line."""
 
-_ANGLES = {"dms": values.packed, "gon": values.gon, "grd": values.gon, "grad": values.gon, "mil": values.mil}
-_ANGLES |= {"deg": values.number}
+_ANGLES = {"dms": readings.packed, "gon": readings.gon, "grd": readings.gon, "grad": readings.gon, "mil": readings.mil}
+_ANGLES |= {"deg": readings.number}
 _LENGTHS = {"m": 1.0, "ft": FOOT}
 _STATIONING = ("KN STAT", "UN STAT")
 _OFFSETS = {"Tv", "Th", "Tl", "Tr", "Ts"}
@@ -91,9 +91,9 @@ class _Reader:
         if "ih" in blocks:
             book.set_instrument_height(self._length(blocks, "ih"))
         if "T_" in blocks:
-            book.temperature, book.atm_corr = values.celsius(values.number(blocks["T_"][0]), blocks["T_"][1]), 1.0
+            book.temperature, book.atm_corr = readings.celsius(readings.number(blocks["T_"][0]), blocks["T_"][1]), 1.0
         if "P" in blocks:
-            book.pressure = values.hectopascals(values.number(blocks["P"][0]), blocks["P"][1])
+            book.pressure = readings.hectopascals(readings.number(blocks["P"][0]), blocks["P"][1])
         if "PC" in blocks:
             book.prism = self._length(blocks, "PC")
         if "05" in blocks:
@@ -153,8 +153,8 @@ class _Reader:
     def _length(self, blocks: Blocks, key: str) -> float:
         if key not in blocks:
             return NAN
-        self.book.unit = values.chosen(_LENGTHS, blocks[key][1])
-        return self.book.metres(values.number(blocks[key][0]))
+        self.book.unit = readings.chosen(_LENGTHS, blocks[key][1])
+        return self.book.metres(readings.number(blocks[key][0]))
 
 
 def _value_and_unit(text: str) -> tuple[str, str]:
@@ -163,14 +163,14 @@ def _value_and_unit(text: str) -> tuple[str, str]:
 
 
 def _angle(blocks: Blocks, key: str) -> float:
-    return values.chosen(_ANGLES, blocks[key][1])(blocks[key][0]) if key in blocks else NAN
+    return readings.chosen(_ANGLES, blocks[key][1])(blocks[key][0]) if key in blocks else NAN
 
 
 def _zenith(blocks: Blocks) -> float:
     """Return the zenith reading from a zenith angle, a vertical or height angle, or a slope in per cent."""
     if "V4" in blocks:
-        return 90 - math.degrees(math.atan(values.number(blocks["V4"][0]) / 100))
+        return 90 - math.degrees(math.atan(readings.number(blocks["V4"][0]) / 100))
     for key in ("V2", "V3"):
         if key in blocks:
-            return values.from_horizon(_angle(blocks, key))
+            return readings.from_horizon(_angle(blocks, key))
     return _angle(blocks, "V1")

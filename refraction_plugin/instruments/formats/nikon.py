@@ -11,9 +11,9 @@ from ...physics.feet import FOOT, US_FOOT
 from ...records.stations import Origin
 from ...tables.cells import shown
 from ...text import tr
-from .. import values
+from .. import readings
+from ..readings import NAN, Damaged
 from ..recorder import Recorder, Shot, offset_note
-from ..values import NAN, Damaged
 
 SIGNATURE = re.compile(r"CO,|(ST|MP|UP|CC|F1|F2|SS|CP|SO),[^,]*,[^,]*,[^,]*,[^,]*,[-\d. ]*,")
 
@@ -21,8 +21,14 @@ _TYPE = re.compile(r"[A-Z][A-Z0-9]")
 _POINTINGS = {"SS": 2, "F1": 2, "F2": 2, "CP": 3, "SO": 3}
 """The field of each type of pointing that holds the target's height."""
 _POINTS = {"UP": Origin.GIVEN, "MP": Origin.GIVEN, "MC": Origin.GIVEN, "CC": Origin.COMPUTED, "RE": Origin.COMPUTED}
-_ANGLES = {"ddd": values.packed, "dms": values.packed, "gon": values.gon, "gra": values.gon, "mil": values.mil}
-_ANGLES |= {"deg": values.number, "dec": values.number}
+_ANGLES = {
+    "ddd": readings.packed,
+    "dms": readings.packed,
+    "gon": readings.gon,
+    "gra": readings.gon,
+    "mil": readings.mil,
+}
+_ANGLES |= {"deg": readings.number, "dec": readings.number}
 _TEMPERATURE = re.compile(r"Temp(?:erature)?: *(-?[\d.]+) *°?([CF])")
 _PRESSURE = re.compile(r"Press(?:ure)?: *([\d.]+) *([A-Za-z]+)")
 _PRISM = re.compile(r"Prism(?: constant)?: *(-?[\d.]+)")
@@ -38,7 +44,7 @@ def read(book: Recorder) -> None:
 class _Reader:
     def __init__(self, book: Recorder) -> None:
         self.book = book
-        self.angle_unit: values.Angle | None = None
+        self.angle_unit: readings.Angle | None = None
         self.from_horizon = self.east_first = False
         self.azimuth_zero = 0.0
         self.now: datetime | None = None
@@ -86,16 +92,16 @@ class _Reader:
         else:
             book.pass_over("CO")
         if not key.startswith("downloaded"):
-            self.now = values.named_date(text) or self.now
+            self.now = readings.named_date(text) or self.now
 
     def _unit(self, key: str, setting: str) -> None:
         if key == "dist units":
             foot = US_FOOT if "us" in setting else FOOT
-            self.book.unit = foot if re.search("feet|foot|ft", setting) else values.chosen({"met": 1.0}, setting[:3])
+            self.book.unit = foot if re.search("feet|foot|ft", setting) else readings.chosen({"met": 1.0}, setting[:3])
         elif key == "angle units":
-            self.angle_unit = values.chosen(_ANGLES, setting[:3])
+            self.angle_unit = readings.chosen(_ANGLES, setting[:3])
         elif key == "zero va":
-            self.from_horizon = values.chosen({"zen": False, "hor": True, "com": True}, setting[:3])
+            self.from_horizon = readings.chosen({"zen": False, "hor": True, "com": True}, setting[:3])
         elif key == "zero azimuth":
             self.azimuth_zero = 180.0 if setting == "south" else 0.0
         else:
@@ -104,11 +110,11 @@ class _Reader:
     def _weather(self, text: str) -> None:
         book = self.book
         if found := _TEMPERATURE.search(text):
-            book.temperature, book.atm_corr = values.celsius(values.number(found[1]), found[2]), 1.0
+            book.temperature, book.atm_corr = readings.celsius(readings.number(found[1]), found[2]), 1.0
         if found := _PRESSURE.search(text):
-            book.pressure = values.hectopascals(values.number(found[1]), found[2])
+            book.pressure = readings.hectopascals(readings.number(found[1]), found[2])
         if found := _PRISM.search(text):
-            book.prism = values.number(found[1]) / 1000
+            book.prism = readings.number(found[1]) / 1000
 
     def _station(self, fields: list[str]) -> None:
         self.backsight, self.circle, self.turn = "", NAN, NAN
@@ -130,7 +136,7 @@ class _Reader:
         shot.target_height, shot.code = self._length(height), ",".join(code).strip(",")
         shot.time = self._time(clock)
         if self.from_horizon:
-            shot.zenith = values.from_horizon(shot.zenith)
+            shot.zenith = readings.from_horizon(shot.zenith)
         if kind in ("F1", "F2"):
             shot.target, shot.face = shot.target or self.backsight, int(kind[1])
             self._orient(shot)
@@ -170,4 +176,4 @@ class _Reader:
         return self.angle_unit(text)
 
     def _length(self, text: str) -> float:
-        return self.book.metres(values.number(text))
+        return self.book.metres(readings.number(text))

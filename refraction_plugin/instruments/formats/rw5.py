@@ -10,9 +10,9 @@ from ...physics.feet import FOOT, US_FOOT
 from ...records.stations import Origin
 from ...tables.cells import shown
 from ...text import tr
-from .. import values
+from .. import readings
+from ..readings import NAN, Damaged
 from ..recorder import LOST, Recorder, Shot, cut_note, offset_note
-from ..values import NAN, Damaged
 from .rw5_resection import Resection
 
 SIGNATURE = re.compile(r"(--)?(JB,NM|MO,AD|LS,H[IR]|(SP|GPS),PN|(OC|BK|SS|TR|BD|BR|FD|FR),OP.*,(N |BP|FP))")
@@ -42,7 +42,7 @@ def read(book: Recorder) -> None:
 class _Reader:
     def __init__(self, book: Recorder) -> None:
         self.book = book
-        self.angle: values.Angle = values.packed
+        self.angle: readings.Angle = readings.packed
         self.azimuth_zero = 0.0
         self.orientation = 0.0
         """The circle's reading towards north."""
@@ -100,20 +100,20 @@ class _Reader:
     def _mode(self, fields: Fields) -> None:
         book = self.book
         try:
-            book.unit = values.chosen({"0": FOOT, "1": 1.0, "2": US_FOOT}, fields.get("UN", ""))
-            self.angle = values.chosen({"0": values.packed, "1": values.gon}, fields.get("AU", "0"))
+            book.unit = readings.chosen({"0": FOOT, "1": 1.0, "2": US_FOOT}, fields.get("UN", ""))
+            self.angle = readings.chosen({"0": readings.packed, "1": readings.gon}, fields.get("AU", "0"))
         except Damaged as cause:
             raise book.unreadable_units(cause) from None
         self.azimuth_zero = 180.0 if fields.get("AD") == "1" else 0.0
         book.curvature = {"0": False, "1": True}.get(fields.get("EC", ""))
-        if abs(values.number(fields.get("EO", ""))) > 0:
+        if abs(readings.number(fields.get("EO", ""))) > 0:
             book.warn(tr("It states an offset of the distance meter (EO), which is not applied."))
 
     def _comment(self, text: str) -> None:
         if text[:2] in ("DT", "TM") and text[2:3].isdigit():
             self._stamp({text[:2]: text[2:]})
         elif prism := _PRISM.match(text):
-            self.book.prism = values.number(prism[1]) / 1000
+            self.book.prism = readings.number(prism[1]) / 1000
         else:
             self.book.pass_over("--")
 
@@ -122,12 +122,12 @@ class _Reader:
         if "DT" in fields:
             self.date, date = None, _DATE.fullmatch(fields["DT"])
             if date:
-                self.date = values.moment(int(date[3]), int(date[1]), int(date[2]))
+                self.date = readings.moment(int(date[3]), int(date[1]), int(date[2]))
         clock = _CLOCK.fullmatch(fields.get("TM", ""))
         if not clock or not self.date or self.previous in ("GPS", "GS"):  # a GNSS point's time is its own
             return
         day = (self.date.year, self.date.month, self.date.day)
-        self.time = values.moment(*day, *map(int, clock.groups())).isoformat()
+        self.time = readings.moment(*day, *map(int, clock.groups())).isoformat()
         times = self.book.pointings.texts["time"]
         for row in range(self.first_row, len(times)):
             if times[row] is None or (row == len(times) - 1 and self.previous in _POINTINGS):
@@ -192,7 +192,7 @@ class _Reader:
     def _shot(self, target: str, fields: Fields) -> Shot:
         shot = Shot(target, self._direction(fields), self.angle(fields.get("ZE", "")))
         if "VA" in fields:
-            shot.zenith = values.from_horizon(self.angle(fields["VA"]))
+            shot.zenith = readings.from_horizon(self.angle(fields["VA"]))
         shot.slope, shot.horizontal = self._length(fields, "SD"), self._length(fields, "HD")
         shot.target_height = self._length(fields, "HR") if fields.get("HR") else self.target_height
         return shot
@@ -202,12 +202,12 @@ class _Reader:
             if key in fields:
                 return start + sense * self.angle(fields[key])
         if "BR" in fields:
-            return (values.bearing(self.angle, fields["BR"]) + self.orientation) % 360
+            return (readings.bearing(self.angle, fields["BR"]) + self.orientation) % 360
         return (self.angle(fields.get("AZ", "")) + self.azimuth_zero + self.orientation) % 360
 
     def _coordinates(self, fields: Fields) -> tuple[float, float, float]:
-        height = NAN if values.number(fields.get("EL", "")) <= _NO_HEIGHT else self._length(fields, "EL")
+        height = NAN if readings.number(fields.get("EL", "")) <= _NO_HEIGHT else self._length(fields, "EL")
         return self._length(fields, "E"), self._length(fields, "N"), height
 
     def _length(self, fields: Fields, key: str) -> float:
-        return self.book.metres(values.number(fields[key])) if key in fields else NAN
+        return self.book.metres(readings.number(fields[key])) if key in fields else NAN

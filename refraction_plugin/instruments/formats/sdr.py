@@ -11,9 +11,9 @@ from ...physics.feet import FOOT, US_FOOT
 from ...records.stations import Origin
 from ...tables.cells import shown
 from ...text import tr
-from .. import values
+from .. import readings
+from ..readings import NAN, Damaged
 from ..recorder import LOST, Recorder, Shot
-from ..values import NAN, Damaged
 
 SIGNATURE = re.compile(r"00[A-Z]{2}SDR|0[289](F1|F2|MC|KI|TP|CO)[^,;]{14}")
 
@@ -21,7 +21,7 @@ _RECORD = re.compile(r"\d\d[A-Z0-9 ]{2}", re.ASCII)
 _FRAME = re.compile(r"(<[SE]TX>)?(\d{5})?\s*", re.ASCII)
 """The start of a transfer or its checksum, with the control character that some terminals spell out."""
 _PRISM = re.compile(r"13PCP\.C\. mm Applied: *(-?\d+\.?\d*)")
-_ANGLES = {"1": values.number, "2": values.gon, "3": values.mil, "4": values.mil}
+_ANGLES = {"1": readings.number, "2": readings.gon, "3": readings.mil, "4": readings.mil}
 _LENGTHS = {"1": 1.0, "2": FOOT, "3": US_FOOT}
 _PRESSURES = {"1": "mmHg", "2": "inHg", "3": "hPa"}
 _TEMPERATURES = {"1": "C", "2": "F"}
@@ -40,7 +40,7 @@ class _Reader:
         self.options = ""
         """The header's digits for angles, lengths, pressure, temperature and the order of coordinates."""
         self.name_width, self.number_width = 16, 16
-        self.angle: values.Angle = values.number
+        self.angle: readings.Angle = readings.number
         self.from_horizon = False
         self.target_height = NAN
         self.time: str | None = None
@@ -77,8 +77,8 @@ class _Reader:
         try:
             if not line[4:].startswith("SDR") or not self.options.isdigit():
                 raise Damaged(tr("it is not the header of SDR33 or SDR2x"))
-            self.angle = values.chosen(_ANGLES, self.options[0])
-            self.book.unit = values.chosen(_LENGTHS, self.options[1])
+            self.angle = readings.chosen(_ANGLES, self.options[0])
+            self.book.unit = readings.chosen(_LENGTHS, self.options[1])
         except Damaged as cause:
             raise self.book.unreadable_units(cause) from None
 
@@ -86,21 +86,21 @@ class _Reader:
         book = self.book
         if kind == "01":
             self.from_horizon = line[50:51] == "2"
-            book.prism = values.number(line[51 + 2 * self.number_width :][: self.number_width]) / 1000
+            book.prism = readings.number(line[51 + 2 * self.number_width :][: self.number_width]) / 1000
         elif kind == "03":
             self.target_height = LOST
             self.target_height = self._length(self._fields(line, 0, 1)[0])
         elif kind == "05":
-            pressure, temperature = map(values.number, self._fields(line, 0, 2)[:2])
-            book.pressure = values.hectopascals(pressure, values.chosen(_PRESSURES, self.options[2:3]))
-            book.temperature = values.celsius(temperature, values.chosen(_TEMPERATURES, self.options[3:4]))
+            pressure, temperature = map(readings.number, self._fields(line, 0, 2)[:2])
+            book.pressure = readings.hectopascals(pressure, readings.chosen(_PRESSURES, self.options[2:3]))
+            book.temperature = readings.celsius(temperature, readings.chosen(_TEMPERATURES, self.options[3:4]))
         elif kind == "10" and line[20:26].isdigit():
             book.curvature = line[23:24] == "2"
             book.k = _K.get(line[24:25]) if book.curvature else None
         elif line.startswith("13CPC") and "R crn" in line:
             book.curvature = line.rstrip().endswith("Y")
         elif prism := _PRISM.match(line):
-            book.prism = values.number(prism[1]) / 1000
+            book.prism = readings.number(prism[1]) / 1000
         elif line.startswith("13DU") and line[4:5] in _LENGTHS:
             book.unit = _LENGTHS[line[4]]
         elif line.startswith("13TS"):
@@ -109,10 +109,10 @@ class _Reader:
             book.pass_over(line[:4].strip())
 
     def _stamp(self, text: str) -> None:
-        self.time, moment = None, values.named_date(text)
+        self.time, moment = None, readings.named_date(text)
         if parts := _TRIMBLE_TIME.search(text):
             month, day, year, *clock = map(int, parts.groups())
-            moment = values.moment(year, month, day, *clock)
+            moment = readings.moment(year, month, day, *clock)
         self.time = moment.isoformat() if moment else None
 
     def _station(self, line: str) -> None:
@@ -150,7 +150,7 @@ class _Reader:
         shot.time, shot.face = self.time, 2 if line[2:4] == "F2" else 1
         if line[2:4] != "MC":
             shot.target_height = self.target_height
-            shot.zenith = values.from_horizon(shot.zenith) if self.from_horizon else shot.zenith
+            shot.zenith = readings.from_horizon(shot.zenith) if self.from_horizon else shot.zenith
             self.book.point(shot)
             self.sighted.add(target)
         elif target in self.sighted:
@@ -208,4 +208,4 @@ class _Reader:
         return (first, second, height) if self.options[4:5] in ("2", "3") else (second, first, height)
 
     def _length(self, text: str) -> float:
-        return self.book.metres(values.number(text))
+        return self.book.metres(readings.number(text))

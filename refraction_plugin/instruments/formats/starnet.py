@@ -9,9 +9,9 @@ from typing import NamedTuple
 from ...records.stations import Origin
 from ...tables.cells import shown
 from ...text import tr
-from .. import aliases, values
+from .. import aliases, readings
+from ..readings import NAN, Damaged
 from ..recorder import Recorder, Setup, Shot, cut_note, vectors_warning
-from ..values import NAN, Damaged
 from .starnet_options import Options
 
 SIGNATURE = re.compile(
@@ -131,7 +131,7 @@ class _Reader:
         height, target_height = (options.length(text) if text != "0" else 0.0 for text in heights)
         shot = Shot("", target_height=target_height, code="" if remark[:1] == "#" else remark[1:].split("#")[0].strip())
         shot.direction = (
-            values.bearing(options.angle, texts["b"]) if "b" in texts else options.angle(texts.get("a", "?"))
+            readings.bearing(options.angle, texts["b"]) if "b" in texts else options.angle(texts.get("a", "?"))
         )
         is_difference = options.is_difference(texts.get("v", "?"))
         is_distance_freed = errors.get("d") == "*" and errors.get("v", "*") != "*"

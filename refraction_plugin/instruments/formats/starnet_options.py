@@ -7,13 +7,13 @@ import re
 from ...errors import InputError
 from ...physics.feet import FOOT, US_FOOT
 from ...text import tr
-from .. import values
+from .. import readings
+from ..readings import NAN, Damaged
 from ..recorder import Recorder
-from ..values import NAN, Damaged
 
 _LENGTHS = {"METERS": 1.0, "METRES": 1.0, "FEETUS": US_FOOT, "FEETINT": FOOT, "KILOMETERS": 1000.0}
 _LENGTHS |= {"CENTIMETERS": 0.01, "MILLIMETERS": 0.001}
-_ANGLES = {"DMS": values.packed, "GONS": values.gon}
+_ANGLES = {"DMS": readings.packed, "GONS": readings.gon}
 _NOT_FOLLOWED = ("INCLUDE", "PRISM", "ALIAS", "MAPMODE")
 """Options that change the data, and that the reader does not act on."""
 _OPTIONS = (
@@ -29,7 +29,7 @@ class Options:
 
     def __init__(self, book: Recorder) -> None:
         self.book = book
-        self.angle_unit: values.Angle | None = None
+        self.angle_unit: readings.Angle | None = None
         self.is_3d: bool | None = None
         self.delta: bool | None = None
         self.east_first = self.from_first = self.turns = False
@@ -57,7 +57,7 @@ class Options:
         elif option == "SEPARATOR":
             self.separator = arguments[0][0] if arguments else "-"
         elif option == "REFRACTION" and arguments:
-            book.k = 2 * values.number(arguments[0])  # STAR*NET's coefficient is half of k
+            book.k = 2 * readings.number(arguments[0])  # STAR*NET's coefficient is half of k
         elif option == "MULTIPLIER":
             self._multiply(arguments[0] if arguments else "1")
         elif option == "LWEIGHT":
@@ -69,7 +69,7 @@ class Options:
 
     def _multiply(self, text: str) -> None:
         try:
-            self.multiplier = values.number(text)
+            self.multiplier = readings.number(text)
             if not self.multiplier > 0:
                 raise Damaged(tr("the multiplier is not positive"))
         except Damaged as cause:
@@ -84,7 +84,7 @@ class Options:
                 if unit in _ANGLES:
                     self.angle_unit = _ANGLES[unit]
                 else:
-                    self.book.unit = values.chosen(_LENGTHS, unit)
+                    self.book.unit = readings.chosen(_LENGTHS, unit)
             except Damaged as cause:
                 raise self.book.unreadable_units(cause) from None
 
@@ -93,35 +93,35 @@ class Options:
             if keyword[:2] in ("NE", "EN", "XY", "YX"):
                 self.east_first = keyword[:2] in ("EN", "XY")
             else:
-                self.from_first = values.chosen({"A": False, "F": True}, keyword[:1])
+                self.from_first = readings.chosen({"A": False, "F": True}, keyword[:1])
 
     def angle(self, text: str) -> float:
         """Return degrees, or NaN for the "?" that stands for no value."""
         if text == "?":
             return NAN
-        if values.is_dashed(text):
-            self.angle_unit = self.angle_unit or values.packed
-        elif self.angle_unit is None and values.number(text) != 0:
+        if readings.is_dashed(text):
+            self.angle_unit = self.angle_unit or readings.packed
+        elif self.angle_unit is None and readings.number(text) != 0:
             error = tr(
                 "Line {line} of {name} has an angle in gon or in DDD.MMSS, and the file does not say which. "
                 "Add a first line “.UNITS GONS” or “.UNITS DMS”."
             )
             raise InputError(error.format(line=self.book.line, name=self.book.source.path.name))
-        return values.dashed_or(self.angle_unit or values.packed, text)
+        return readings.dashed_or(self.angle_unit or readings.packed, text)
 
     def length(self, text: str) -> float:
         """Return metres, or NaN for a symbol that stands in place of a value or a standard error."""
-        return NAN if text in ("?", "!", "*", "&") else self.book.metres(values.number(text) * self.multiplier)
+        return NAN if text in ("?", "!", "*", "&") else self.book.metres(readings.number(text) * self.multiplier)
 
     def arcseconds(self, text: str) -> float:
         """Return an angle's standard error, or NaN for a symbol."""
         if text in ("?", "!", "*", "&"):
             return NAN
-        return values.number(text) * (_MILLIGON if self.angle_unit is values.gon else 1)
+        return readings.number(text) * (_MILLIGON if self.angle_unit is readings.gon else 1)
 
     def is_difference(self, vertical: str) -> bool:
         """Tell whether a vertical observation is a height difference, not a zenith angle."""
-        if values.is_dashed(vertical) or vertical == "?":
+        if readings.is_dashed(vertical) or vertical == "?":
             return bool(self.delta) and vertical == "?"
         if self.delta is not None:
             return self.delta
@@ -131,4 +131,4 @@ class Options:
 
 def _switch(keywords: list[str], state: bool) -> bool:
     """Return ON or OFF. Without either, an option toggles."""
-    return values.chosen({"ON": True, "OFF": False}, keywords[0]) if keywords else not state
+    return readings.chosen({"ON": True, "OFF": False}, keywords[0]) if keywords else not state

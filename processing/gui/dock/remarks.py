@@ -1,0 +1,85 @@
+"""Whether the dock's numbers are those of the picked layer, in words. They are compared, never taken on trust."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from ....refraction_plugin import __version__
+from ....refraction_plugin.reports.html import fixed
+from ....refraction_plugin.tables.columns import COLUMNS
+from ....refraction_plugin.text import tr
+from .origin import Origin
+
+_WITHIN = {"he_a": 1e-3, "he_b": 1e-3, "k_a": 1e-4, "k_used": 5e-4, "c_anom": 1e-4}
+_HEIGHTS_WITHIN = 2e-5
+_MOST_QUOTED = 2
+
+
+class Remark(NamedTuple):
+    """A sentence above the numbers."""
+
+    text: str
+    is_warning: bool = False
+    departed: bool = False
+    """Whether there is a way back."""
+
+
+def compare(origin: Origin, results: Mapping[str, object] | None, changed: Sequence[str]) -> Remark:
+    """Judge the dock's ``results``, of which there may be none. ``changed`` names what the user has changed."""
+    other = [name for name in origin.stored if name != "k_used" and not _same(origin, name, (results or {}).get(name))]
+    if changed and (other or origin.values):
+        text = tr("Changed from “{layer}”: {boxes}.").format(layer=origin.name, boxes=", ".join(changed))
+        return Remark(f"{text} {_quote(origin, other[:1])}".strip(), departed=True)
+    if other:
+        text = tr("These are not the numbers of “{layer}”.") if results else tr("“{layer}” cannot be reproduced.")
+        return Remark(f"{text.format(layer=origin.name)} {_quote(origin, other)} {_cause(origin, other)}", True)
+    if origin.stored.keys() - {"k_used"}:
+        text = tr("As in “{layer}”.") if _has_correction(origin) else tr("As in “{layer}”, which has no correction.")
+    else:
+        text = tr("“{layer}” has no correction for this line.")
+    text = text.format(layer=origin.name)
+    k = (results or {}).get("k_a")
+    if "k_used" in origin.stored and isinstance(k, float) and not _same(origin, "k_used", k):
+        own = tr("It was computed with k = {used}, where the dock has {k}.")
+        text += " " + own.format(used=_shown(origin, "k_used"), k=fixed(k, 3))
+    return Remark(text)
+
+
+def _has_correction(origin: Origin) -> bool:
+    return bool(origin.stored.keys() & {"corr_rec", "ray_status"})
+
+
+def _same(origin: Origin, name: str, value: object) -> bool:
+    stored = origin.stored[name]
+    if isinstance(stored, float) and isinstance(value, float):
+        return math.isclose(stored, value, rel_tol=1e-6, abs_tol=_WITHIN.get(name, _HEIGHTS_WITHIN))
+    return stored == value
+
+
+def _shown(origin: Origin, name: str) -> str:
+    value = origin.stored[name]
+    if not isinstance(value, float):
+        return f"“{value}”"
+    return f"{fixed(value, 3)} {COLUMNS[name].unit}".strip() if name in _WITHIN else f"{fixed(1000 * value, 1)} mm"
+
+
+def _quote(origin: Origin, names: Sequence[str]) -> str:
+    quoted = ", ".join(f"{name} {_shown(origin, name)}" for name in names[:_MOST_QUOTED])
+    return tr("The layer has {numbers}.").format(numbers=quoted) if names else ""
+
+
+def _cause(origin: Origin, other: Sequence[str]) -> str:
+    step = origin.step
+    if "DEM" in origin.lost:
+        return tr("Its DEM is not found: {source}").format(source=origin.lost["DEM"])
+    if step is None:
+        return tr("It does not record how it was made: its DEM, accuracy, other settings or version differ.")
+    if step.version != __version__:
+        return tr("It was made by version {version}.").format(version=step.version)
+    if step.algorithm == "survey":
+        return tr("The survey may have set its stations on the DEM by heights that the line does not hold.")
+    if "he_a" not in origin.stored and "k_a" not in origin.stored and "ray_status" not in other:
+        return tr("It lacks the cells of the line that it was made from: pick that line.")
+    return tr("The line or the DEM has changed since, or a later step replaced what it was computed from.")
