@@ -4,7 +4,6 @@ import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -21,7 +20,7 @@ from qgis.PyQt.QtCore import QCoreApplication
 from sightline_refraction.processing.layers import lasting
 
 from support import thread_deaths
-from support.app import EXAMPLES
+from support.app import EXAMPLES, ROOT
 from support.example_runs import BOOK, DEM
 from support.qgis_runs import Columns, Log, layer, run, run_as_task
 
@@ -37,7 +36,7 @@ def project():
 def test_background_and_main_thread_take_turns_while_the_pools_threads_expire():
     """In a new process, since a CRS that an earlier test made on the main thread would hide the fault."""
     script = "from support import app; app.start(); from support.thread_turns import main; main()"
-    done = subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parent, capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT / "tests", capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "all turns agree" in done.stdout
 
@@ -46,7 +45,7 @@ def test_background_and_main_thread_take_turns_while_the_pools_threads_expire():
 def scenes(tmp_path_factory):
     script = "from support import app; app.start(); from support.thread_deaths import main; main()"
     command = [sys.executable, "-c", script, tmp_path_factory.mktemp("scenes")]
-    done = subprocess.run(command, cwd=Path(__file__).parent, capture_output=True, text=True, timeout=300)
+    done = subprocess.run(command, cwd=ROOT / "tests", capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout.splitlines()[-1])
 

@@ -2,6 +2,7 @@
 
 import ast
 import enum
+import graphlib
 
 import pytest
 import qgis.core
@@ -73,3 +74,29 @@ def test_the_core_never_imports_qgis():
     names = {name.split(".")[0] for path in CORE_FILES for name in imported(path)}
     assert "numpy" in names
     assert not names & {"qgis", "osgeo", "PyQt5", "PyQt6", "processing"}
+
+
+def relative_imports(path):
+    """Yield the modules and packages that a file imports from the project, as paths."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for name in node.names:
+                inner = base / name.name
+                yield inner if inner.is_dir() or inner.with_suffix(".py").exists() else base
+
+
+def test_the_cores_folders_import_one_way():
+    core, needs = ROOT / "refraction_plugin", {}
+    for path in CORE_FILES:
+        own = path.relative_to(core).parts[0].removesuffix(".py")
+        needed = {found.relative_to(core).parts[0] for found in relative_imports(path) if found != core}
+        needs.setdefault(own, set()).update(needed - {own})
+    order = list(graphlib.TopologicalSorter(needs).static_order())
+    assert order.index("sheets") < order.index("fieldbook") < order.index("jobs")
+    assert not needs["reduction"] & {"sheets", "fieldbook", "instruments"}
+
+
+def test_no_modules_import_each_other():
+    needs = {path.with_suffix(""): set(relative_imports(path)) for path in (*CORE_FILES, *PLUGIN_FILES)}
+    assert len(list(graphlib.TopologicalSorter(needs).static_order())) >= len(needs)
