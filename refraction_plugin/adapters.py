@@ -14,7 +14,7 @@ from pyproj.exceptions import ProjError
 from .errors import InputError
 from .geo.pyproj_frame import frame, transform, vertical_unit
 from .inputs import read_table
-from .monitor import Monitor
+from .log import Log
 from .provenance import Provenance
 from .sheets.sheet import Reader, Sheet
 from .tables.cells import Cells
@@ -103,7 +103,7 @@ def read_sheet(source: Source, reader: Reader) -> Sheet:
 
 
 @contextmanager
-def open_dem(path: Path, crs: object, monitor: Monitor, settings: dict[str, Any]) -> Iterator[Dem]:
+def open_dem(path: Path, crs: object, log: Log, settings: dict[str, Any]) -> Iterator[Dem]:
     """Open a DEM, taking ``band``, ``z_factor`` and ``dem_crs`` out of keyword settings."""
     from .terrain.rasterio_raster import RasterioRaster
 
@@ -122,7 +122,7 @@ def open_dem(path: Path, crs: object, monitor: Monitor, settings: dict[str, Any]
         vertical_unit=dem_frame.vertical_unit or (vertical_unit(stored_crs) if stored_crs else None),
         plane_unit=dem_frame.plane_unit,
     )
-    z_factor = units.z_factor(settings.pop("z_factor", 1.0), stated, monitor)
-    with closing(Dem(raster, to_dem, dem_frame.period, z_factor, monitor)) as dem:
+    z_factor = units.z_factor(settings.pop("z_factor", 1.0), stated, log)
+    with closing(Dem(raster, to_dem, dem_frame.period, z_factor, log)) as dem:
         yield dem
         dem.require_overlap()

@@ -67,12 +67,12 @@ class Export(Algorithm):
         control = read_sheet(run, "FIXED")
         source = LineSource(run, export.JOB)
         (batch,) = source.batches(None, 0.5)
-        run.monitor.stage(0.5)
+        run.log.stage(0.5)
         found = export.run(batch.sights, control, source.settings)
         run.statuses.update(batch.sights.rows.results({})["ray_status"].tolist())
         if files.unwrapped(run.parameters.get("OUTPUT"), run.context) == QgsProcessing.TEMPORARY_OUTPUT:
             path = QgsProcessingUtils.generateTempFilename("export" + export.SUFFIXES[source.settings.format][0])
         else:
             path = self.parameterAsFileOutput(run.parameters, "OUTPUT", run.context)
-        export.save(found, path, source.settings, run.monitor)
+        export.save(found, path, source.settings, run.log)
         run.outputs["OUTPUT"] = path

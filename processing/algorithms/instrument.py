@@ -64,13 +64,13 @@ class Instrument(Algorithm):
         if system is None or not system.isValid():
             system = station_crs.site_grid(1.0)
         frame, settings = station_crs.frame(run, "CRS", system), run.settings(instrument.Settings)
-        run.monitor.stage(0.5)
-        found = instrument.run(run.inputs["FILE"].place.path, frame, settings, run.monitor)
+        run.log.stage(0.5)
+        found = instrument.run(run.inputs["FILE"].place.path, frame, settings, run.log)
         run.statuses.update(found.observations["ray_status"].tolist())
-        run.monitor.stage(0.4)
+        run.log.stage(0.4)
         lines, points = QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.Point
         write_new(run, "OUTPUT", found.observations, found.line_blobs, lines, system, vector_styles.directed)
-        run.monitor.stage(0.1)
+        run.log.stage(0.1)
         write_new(run, "STATIONS", found.stations, found.station_blobs, points, system, vector_styles.stations)
-        run.monitor.stage(0)
+        run.log.stage(0)
         write_new(run, "LEVELLING", found.levelling)

@@ -65,16 +65,16 @@ class Profiles(Algorithm):
         with open_dem(run, source.crs) as dem:
             (batch,) = source.batches(None, 0.05)
             lines, rows = batch.sights.lines, batch.sights.rows
-            run.monitor.stage(0.25)
+            run.log.stage(0.25)
             found = profiles.run(lines, rows, dem, source.settings, with_days=run.given("REPORT"))
             dem.require_overlap()
         run.count(found.columns["ray_status"], batch.table)
         rows.log_faults(source.source.sourceName(), rows.texts("from_id").__getitem__)
-        run.monitor.stage(0.6)
+        run.log.stage(0.6)
         blobs, columns = profiles.points(lines, rows, found)
         write_new(run, "OUTPUT", columns, blobs, QgsWkbTypes.Type.PointZ, source.crs, vector_styles.samples)
         run.outputs["POINT_COUNT"] = len(blobs)
-        run.monitor.stage(0.1)
+        run.log.stage(0.1)
         blobs, columns = ray_lines(lines, rows, found.ray_heights, found.columns)
         write_new(run, "RAYS", columns, blobs, QgsWkbTypes.Type.LineStringZ, source.crs, vector_styles.by_verdict)
         if run.given("REPORT"):

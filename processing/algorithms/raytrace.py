@@ -83,7 +83,7 @@ class Raytrace(Algorithm):
                 blobs, columns = ray_lines(lines, rows, heights, results, sum(run.statuses.values()))
                 if not sinks:
                     sinks.append(Sink(run, "RAYS", columns, QgsWkbTypes.Type.LineStringZ, source.crs))
-                run.monitor.stage(0)
+                run.log.stage(0)
                 sinks[0].add_new(columns, blobs)
             return results
 

@@ -88,7 +88,7 @@ class StationMap(Algorithm):
         settings = source.settings
         with open_dem(run, source.crs) as dem:
             planned = stationmap.StationMap(batch.sights.lines, batch.sights.rows, dem, settings)
-            run.monitor.stage(1 - _READING)
+            run.log.stage(1 - _READING)
             with new_map(run, "OUTPUT", planned.extent, planned.geotransform) as canvas:
                 run.statuses.update(planned.draw(canvas))
                 style_map_on_load(run.context, run.outputs["OUTPUT"], planned, canvas, settings)

@@ -104,7 +104,7 @@ class Survey(Algorithm):
         sheet = partial(read_sheet, run)
         system = station_crs.chosen(run, "POINTS", "CRS")
         frame, declared = station_crs.frame(run, "POINTS", system), station_crs.declared(system)
-        run.monitor.stage(0.05)
+        run.log.stage(0.05)
         if run.given("FILE") and run.given("OBSERVATIONS"):
             text = tr("Give either {file} or {table}, not both.")
             raise InputError(text.format(file=option("FILE"), table=option("OBSERVATIONS")))
@@ -112,7 +112,7 @@ class Survey(Algorithm):
         if run.given("FILE"):
             as_table = partial(sheet, "FILE")
             path, of_file = run.inputs["FILE"].place.path, site_grid() if run.given("POINTS") else frame
-            observations = survey.read_file(path, of_file, run.settings(instrument.Settings), as_table, run.monitor)
+            observations = survey.read_file(path, of_file, run.settings(instrument.Settings), as_table, run.log)
         inputs = survey.Inputs(
             observations=observations,
             levelling=sheet("LEVELLING"),
@@ -128,13 +128,13 @@ class Survey(Algorithm):
             air=run.settings(corrections.Settings, station=read_weather(run)),
             adjustment=run.settings(adjust.Settings),
         )
-        found = survey.run(inputs, settings, run.monitor, run.monitor.stage)
+        found = survey.run(inputs, settings, run.log, run.log.stage)
 
         lines = found.adjusted.lines
         run.statuses.update(lines["ray_status"].tolist())
         if declared is None:
             system = station_crs.site_grid(found.grid_unit)
-        run.monitor.stage(1)
+        run.log.stage(1)
         write_new(run, "OUTPUT", lines, found.line_blobs, QgsWkbTypes.Type.LineString, system, adjustment.BY_TEST)
-        run.monitor.stage(0)
+        run.log.stage(0)
         adjustment.write(run, found.adjusted, system, found.inputs)

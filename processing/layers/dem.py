@@ -20,7 +20,7 @@ from qgis.core import (
 )
 
 from ...refraction_plugin.errors import InputError
-from ...refraction_plugin.monitor import Monitor
+from ...refraction_plugin.log import Log
 from ...refraction_plugin.terrain import units
 from ...refraction_plugin.terrain.dem import Dem
 from ...refraction_plugin.terrain.raster import Raster, is_map_band, no_such_band, not_heights, refuse_map
@@ -76,7 +76,7 @@ def open_dem(run: Run, lines_crs: QgsCoordinateReferenceSystem) -> Iterator[Dem]
     if layer is None or layer.provider is None:
         raise InputError(run.algorithm.invalidRasterError(run.parameters, "DEM"))
     choice = DemChoice(layer, run.value("BAND"), run.value("Z_FACTOR"))
-    with open_choice(choice, lines_crs, run.context.transformContext(), run.monitor) as dem:
+    with open_choice(choice, lines_crs, run.context.transformContext(), run.log) as dem:
         dem.overlap_needed = not _is_iteration(run)
         yield dem
 
@@ -86,17 +86,17 @@ def open_choice(
     choice: DemChoice,
     lines_crs: QgsCoordinateReferenceSystem,
     transforms: QgsCoordinateTransformContext,
-    monitor: Monitor,
+    log: Log,
 ) -> Iterator[Dem]:
     """Open a DEM for lines in a CRS."""
     layer, band = choice.layer, choice.band
     if layer.provider is None:
         raise InputError(tr("The DEM cannot be opened. Repair the layer's source, or choose another."))
     name = layer.place.path or layer.name
-    _check(layer.provider, name, band, monitor)
+    _check(layer.provider, name, band, log)
     frame = crs.frame(layer.crs, layer.name)
     to_dem = crs.transform(lines_crs, layer.crs, transforms)
-    raster = _raster(layer.provider, name, band, monitor)
+    raster = _raster(layer.provider, name, band, log)
     stated = units.Stated(
         band_unit=raster.unit,
         vertical_unit=frame.vertical_unit or _stored_vertical_unit(layer.provider),
@@ -104,8 +104,8 @@ def open_choice(
         layer_scale=layer.z_scale,
         layer_offset=layer.z_offset,
     )
-    z_factor = units.z_factor(choice.z_factor, stated, monitor)
-    with closing(Dem(raster, to_dem, frame.period, z_factor, monitor)) as dem:
+    z_factor = units.z_factor(choice.z_factor, stated, log)
+    with closing(Dem(raster, to_dem, frame.period, z_factor, log)) as dem:
         yield dem
 
 
@@ -144,7 +144,7 @@ def _description(provider: QgsRasterDataProvider, band: int) -> str:
     return ""
 
 
-def _check(provider: QgsRasterDataProvider, name: str, band: int, monitor: Monitor) -> None:
+def _check(provider: QgsRasterDataProvider, name: str, band: int, log: Log) -> None:
     if not 1 <= band <= provider.bandCount():
         raise no_such_band(name, band, provider.bandCount())
     if _is_imagery(provider, band):
@@ -153,10 +153,10 @@ def _check(provider: QgsRasterDataProvider, name: str, band: int, monitor: Monit
     if provider.xSize() <= 0 or provider.ySize() <= 0:
         raise InputError(tr("The DEM {name} has no fixed cells. Export it as a GeoTIFF.").format(name=name))
     if _holds_bytes(provider, band):
-        monitor.warn(tr("The DEM holds only whole numbers from 0 to 255. Is it a hillshade or a photo?"))
+        log.warn(tr("The DEM holds only whole numbers from 0 to 255. Is it a hillshade or a photo?"))
 
 
-def _raster(provider: QgsRasterDataProvider, name: str, band: int, monitor: Monitor) -> Raster:
+def _raster(provider: QgsRasterDataProvider, name: str, band: int, log: Log) -> Raster:
     # The "additional no data value" of the layer's properties. An open end is NaN.
     voids = [
         (-math.inf if math.isnan(void.min()) else void.min(), math.inf if math.isnan(void.max()) else void.max())
@@ -172,8 +172,8 @@ def _raster(provider: QgsRasterDataProvider, name: str, band: int, monitor: Moni
             raster = RasterioRaster(provider.dataSourceUri(), band, voids)
             # QGIS makes up cells for a file that is placed by control points alone.
             if raster.georeferenced:
-                monitor.info(tr("The DEM is read with rasterio."))
+                log.info(tr("The DEM is read with rasterio."))
                 return raster
             raster.release()
-    monitor.info(tr("The DEM is read through QGIS."))
+    log.info(tr("The DEM is read through QGIS."))
     return ProviderRaster(provider, name, band, voids)

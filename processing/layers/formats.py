@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from qgis.core import QgsFeature, QgsField, QgsFields, QgsWkbTypes
 
-from ...refraction_plugin.monitor import Monitor
+from ...refraction_plugin.log import Log
 from ...refraction_plugin.tables.cells import free_name
 from ...refraction_plugin.tables.guard import guarded, unguarded
 from ...refraction_plugin.text import tr
@@ -46,8 +46,8 @@ class Cells:
     ``sources`` are the places of the run's inputs. Times that lose their zone get a warning.
     """
 
-    def __init__(self, place: Place, sources: Collection[Place], monitor: Monitor) -> None:
-        self._monitor = monitor
+    def __init__(self, place: Place, sources: Collection[Place], log: Log) -> None:
+        self._log = log
         self._guards = place.suffix in SPREADSHEET_SUFFIXES
         self._changes_text = self._guards or any(source.suffix in SPREADSHEET_SUFFIXES for source in sources)
         self._drops_zones = bool(place.path) and not times.KEEPS_ZONES
@@ -78,12 +78,12 @@ class Cells:
                     "“{name}” has a time in the hour that this computer's clock skips for summer time. The results "
                     "are for that time, but QGIS writes it an hour later. Keep the times as ISO text instead."
                 )
-                self._monitor.warn(text.format(name=fields.at(at).name()))
+                self._log.warn(text.format(name=fields.at(at).name()))
         untold = set(others).difference(texts, self._told)
         for at in untold if self._drops_zones else ():
             if any(times.has_zone(feature[at]) for feature in features):
                 text = tr("This QGIS writes the times in “{name}” without their zone. Keep them as ISO text instead.")
-                self._monitor.warn(text.format(name=fields.at(at).name()))
+                self._log.warn(text.format(name=fields.at(at).name()))
                 self._told.add(at)
         self.heeds_zones = not (self._drops_zones and untold <= self._told)
 
@@ -92,7 +92,7 @@ class Cells:
             return unguarded(text)
         safe = guarded(text)
         if safe != text:
-            self._monitor.info(
+            self._log.info(
                 tr(
                     "Text that starts with =, +, - or @ is written with an apostrophe before it, so that no "
                     "spreadsheet runs it as a formula. The next step reads it without the apostrophe."

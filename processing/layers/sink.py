@@ -55,7 +55,7 @@ class Sink:
         self._run, self._name, self._written = run, name, 0
         destination = destinations.of_sink(run.parameters.get(name), run.context)
         self._place = place = destination.place
-        self._cells = formats.Cells(place, [found.place for found in run.inputs.values()], run.monitor)
+        self._cells = formats.Cells(place, [found.place for found in run.inputs.values()], run.log)
         self._fields = QgsFields()
         for field in carried:
             # A layer that is appended to has its own headings, and its mapping names ours.
@@ -125,7 +125,7 @@ class Sink:
         if name in self._fields.names():
             name = free_name(name, {taken.casefold() for taken in self._fields.names()})
         if name != field.name():
-            self._run.monitor.info(tr("The column {old} is written as {new}.").format(old=field.name(), new=name))
+            self._run.log.info(tr("The column {old} is written as {new}.").format(old=field.name(), new=name))
         renamed = QgsField(field)
         renamed.setName(name)
         self._fields.append(renamed)
@@ -150,7 +150,7 @@ class Sink:
         """Write one new feature for each row of the results, with WKB geometries if there are any."""
         count = len(next(iter(results.values())))
         for start in range(0, count, BLOCK):
-            self._run.monitor.progress(start / count)
+            self._run.log.progress(start / count)
             features = []
             for row, record in enumerate(records(results, slice(start, start + BLOCK)), start):
                 feature = QgsFeature(self._fields)
@@ -178,8 +178,8 @@ class Sink:
                 if self._place.suffix == ".fgb":
                     text = tr("it holds {found} of {count} features, since FlatGeobuf here takes none without geometry")
                 raise self._failure(text.format(found=found, count=self._held + self._written))
-        if self._index_afterwards and not stored.add_spatial_index(self._place, self._run.monitor):
-            self._run.monitor.warn(tr("{path} is complete, but has no spatial index.").format(path=self._place.path))
+        if self._index_afterwards and not stored.add_spatial_index(self._place, self._run.log):
+            self._run.log.warn(tr("{path} is complete, but has no spatial index.").format(path=self._place.path))
         self._run.outputs[self._name] = self.id
         record = self._record()
         self._run.written[self._place] = record

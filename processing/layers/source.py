@@ -97,7 +97,7 @@ class LineSource(Generic[Settings]):
         self._curved = QgsWkbTypes.isCurvedType(self.source.wkbType())
         self._again: Iterator[QgsFeature] | None = None
         names = self.source.fields().names()
-        self.attributes = self._job.attributes(sheet, self.settings, run.monitor)
+        self.attributes = self._job.attributes(sheet, self.settings, run.log)
         wanted = {*self._job.reads, *map(header_key, self.attributes.names), *stale.watched(names), *run.TELLING, "fid"}
         self._wanted = {name: at for at, name in enumerate(names) if header_key(name) in wanted}
         self._overrides = {}
@@ -116,7 +116,7 @@ class LineSource(Generic[Settings]):
         ahead = list(islice(features, BLOCK))
         while True:
             expected = min(size or self.total, self.total)
-            self._run.monitor.stage(share * expected / self.total)
+            self._run.log.stage(share * expected / self.total)
             batch, ahead = self._read(ahead, features, size, expected)
             yield batch
             if batch.last:
@@ -132,7 +132,7 @@ class LineSource(Generic[Settings]):
         table: dict[str, list[object]] = {name: [] for name in self._wanted}
         overrides: dict[str, list[object]] = {name: [] for name in self._overrides}
         while block and (size is None or len(blobs) < size):
-            self._run.monitor.progress(len(blobs) / expected)
+            self._run.log.progress(len(blobs) / expected)
             geometries = map(QgsFeature.geometry, block)
             blobs += [g.asWkb().data() for g in (map(_straightened, geometries) if self._curved else geometries)]
             attributes = list(map(QgsFeature.attributes, block)) if self._keep or table else []
@@ -146,7 +146,7 @@ class LineSource(Generic[Settings]):
                 ids += map(QgsFeature.id, block)
             block = list(islice(features, BLOCK))
         fids = next((table.pop(name) for name in list(table) if name.lower() == "fid"), [])
-        sights = self._job.read(blobs, self._frame, table, self.settings, self._run.monitor, overrides, self.attributes)
+        sights = self._job.read(blobs, self._frame, table, self.settings, self._run.log, overrides, self.attributes)
         return Batch(sights, table, ids, fids, not block, kept), block
 
     def features(self, batch: Batch, wants_zones: Callable[[], bool]) -> Iterator[list[tuple[QgsFeature, list[Any]]]]:

@@ -29,7 +29,7 @@ def chosen(run: Run, layer: str, parameter: str) -> QgsCoordinateReferenceSystem
             "The CRS {typed} given for the stations is not used: their layer has its own, {own}. If that is wrong, "
             "change it in the layer's properties."
         )
-        run.monitor.warn(text.format(typed=typed.userFriendlyIdentifier(), own=own.userFriendlyIdentifier()))
+        run.log.warn(text.format(typed=typed.userFriendlyIdentifier(), own=own.userFriendlyIdentifier()))
     return own if own.isValid() else typed
 
 

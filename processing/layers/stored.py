@@ -9,7 +9,7 @@ from typing import Any
 from osgeo import gdal
 
 from ...refraction_plugin.errors import Cancelled
-from ...refraction_plugin.monitor import Monitor
+from ...refraction_plugin.log import Log
 from .files import Place, table_in
 from .gdal_calls import gdal_failures, opened
 
@@ -27,7 +27,7 @@ def feature_count(place: Place) -> int | None:
     return 0
 
 
-def add_spatial_index(place: Place, monitor: Monitor) -> bool:
+def add_spatial_index(place: Place, log: Log) -> bool:
     """Index a GeoPackage layer, and tell whether that worked.
 
     Left to itself, GDAL does this while it closes the file, for many seconds and deaf to a cancel.
@@ -40,7 +40,7 @@ def add_spatial_index(place: Place, monitor: Monitor) -> bool:
         indexing = helper.submit(_ask, dataset, f"SELECT CreateSpatialIndex('{table}', '{column}')")
         try:
             while wait([indexing], 0.1).not_done:
-                monitor.check()
+                log.check()
         except Cancelled:
             while wait([indexing], 0.01).not_done:
                 dataset.AbortSQL()

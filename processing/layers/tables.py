@@ -45,7 +45,7 @@ def _from_workbook(run: Run, name: str, grids: dict[str, workbook.Grid]) -> Shee
     others = workbook.sheets_like(grids, chosen, reader.required)
     if others and str(run.parameters[name]).lower().endswith(workbook.SUFFIXES):
         text = tr("Only {table} was read. These sheets have the same header: {names}. Copy their rows into one.")
-        run.monitor.warn(text.format(table=title, names=listed(others)))
+        run.log.warn(text.format(table=title, names=listed(others)))
     return reader.rows(title, workbook.with_whole_angles(place.path, chosen, grids[chosen]))
 
 

@@ -49,11 +49,11 @@ class TimedSource(LineSource[Settings]):
         places = [at for at, name in enumerate(self.source.fields().names()) if name in self.attributes.times]
         features, orders = iter(self.source), frozenset[bool]()
         while places and (block := [feature.attributes() for feature in islice(features, BLOCK)]):
-            self._run.monitor.check()
+            self._run.log.check()
             columns = {at: plain([values[at] for values in block]) for at in places}
             # A column that starts with other forms, such as ISO text, is not read twice.
             places = [at for at in places if _may_need_order(columns[at])]
-            orders = orders.union(*(times.orders_in(columns[at], self._run.monitor.check) for at in places))
+            orders = orders.union(*(times.orders_in(columns[at], self._run.log.check) for at in places))
         return orders
 
 
@@ -64,6 +64,4 @@ def _may_need_order(cells: Any) -> bool:
 def read_weather(run: Run) -> weather_table.WeatherTable | None:
     """Read ``WEATHER_TABLE``, if it was given."""
     sheet = read_sheet(run, "WEATHER_TABLE")
-    return sheet and weather_table.read(
-        sheet, run.monitor, run.value("WEATHER_ZONE") or "", run.value("TIME_ZONE") or ""
-    )
+    return sheet and weather_table.read(sheet, run.log, run.value("WEATHER_ZONE") or "", run.value("TIME_ZONE") or "")

@@ -100,7 +100,7 @@ def write(run: Run, found: Adjusted, crs: QgsCoordinateReferenceSystem, used: Ma
     write_new(run, "STATIONS", found.stations, found.station_blobs, QgsWkbTypes.Type.Point, crs, vector_styles.stations)
     write_new(run, "SESSIONS", found.sessions)
     if run.given("REPORT"):
-        write_report(run, report(found, run.monitor.warnings, {**_names_of_inputs(run), **(used or {})}))
+        write_report(run, report(found, run.log.warnings, {**_names_of_inputs(run), **(used or {})}))
     run.outputs.update(
         STATION_COUNT=int(np.isfinite(found.stations["height"]).sum()),
         OUTLIER_COUNT=int(np.nansum(found.lines["outlier"])),

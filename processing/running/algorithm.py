@@ -248,11 +248,11 @@ class Algorithm(QgsProcessingAlgorithm):
         except InputError as error:
             raise QgsProcessingException(str(error)) from None
         except Cancelled:
-            run.monitor.warn(tr("Cancelled. Any output is incomplete."))
+            run.log.warn(tr("Cancelled. Any output is incomplete."))
             return {}
         finally:
             self._written = run.written
-            desktop.warn(tr(self.TITLE), run.monitor.needing_attention)
+            desktop.warn(tr(self.TITLE), run.log.needing_attention)
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         provenance.refresh(context.project(), self.__dict__.pop("_written", {}))

@@ -1,4 +1,4 @@
-"""The core's monitor, shown in Processing's log and progress bar."""
+"""The core's log, shown in Processing's log and progress bar."""
 
 from __future__ import annotations
 
@@ -7,13 +7,13 @@ from contextvars import ContextVar
 from qgis.core import QgsProcessingFeedback
 
 from ...refraction_plugin.errors import Cancelled
-from ...refraction_plugin.monitor import Monitor
+from ...refraction_plugin.log import Log
 
 in_ready_model = ContextVar("in_ready_model", default=False)
 """Whether this thread runs one of the plugin's models, whose steps settle each other's advice."""
 
 
-class FeedbackMonitor(Monitor):
+class FeedbackLog(Log):
     """Maps each stage's own progress onto its part of the bar."""
 
     def __init__(self, feedback: QgsProcessingFeedback) -> None:

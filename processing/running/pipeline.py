@@ -38,20 +38,20 @@ def annotate(
     fields = source.source.fields()
     for batch in source.batches(size, _READING):
         share = batch.sights.rows.count / source.total
-        run.monitor.stage(_COMPUTING * share)
+        run.log.stage(_COMPUTING * share)
         results = compute(batch)
         run.count(results["ray_status"], batch.table)
         kept = [at for at, name in enumerate(fields.names()) if header_key(name) not in results]
         if sink is None:
             replaced = [name for name in fields.names() if header_key(name) in results]
             if replaced:
-                run.monitor.info(tr("Results replace the columns {names}.").format(names=listed(replaced, 99)))
+                run.log.info(tr("Results replace the columns {names}.").format(names=listed(replaced, 99)))
             keyed = batch.last and _rising(batch.fids)
             carried = [fields.at(at) for at in kept]
             sink = Sink(run, "OUTPUT", results, source.source.wkbType(), source.crs, carried, keyed, source.total)
-        masks = stale.find(batch.table, results, run.monitor)
+        masks = stale.find(batch.table, results, run.log)
         emptied = {at: masks[key] for at, key in enumerate(map(header_key, fields.names())) if key in masks}
-        run.monitor.stage(_WRITING * share)
+        run.log.stage(_WRITING * share)
         _write(run, sink, source, batch, results, kept if len(kept) < len(fields) else None, emptied)
         del batch, results
     if sink is not None:
@@ -98,7 +98,7 @@ def annotate_whole(
         return columns(found[0])
 
     annotate(run, source, whole, style)
-    run.monitor.stage(1)
+    run.log.stage(1)
     return found[0]
 
 
@@ -123,7 +123,7 @@ def _write(
     """``kept`` lists the fields to carry over, unless that is all. ``emptied`` has masks of stale rows by field."""
     done = 0
     for block in source.features(batch, sink.heeds_zones):
-        run.monitor.progress(done / batch.sights.rows.count)
+        run.log.progress(done / batch.sights.rows.count)
         for at, mask in emptied.items():
             for row in mask[done : done + len(block)].nonzero()[0].tolist():
                 block[row][1][at] = None

@@ -33,7 +33,7 @@ from ..layers.features import Features
 from ..layers.files import Place
 from ..layers.inputs import Input, places_read
 from ..parameters.common import column_of
-from .feedback import FeedbackMonitor
+from .feedback import FeedbackLog
 
 Settings = TypeVar("Settings")
 
@@ -58,7 +58,7 @@ class Run:
     ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.inputs = inputs
-        self.monitor = FeedbackMonitor(feedback)
+        self.log = FeedbackLog(feedback)
         self.outputs: dict[str, Any] = {}
         self.statuses: Counter[str] = Counter()
         self.written: dict[Place, Provenance | None] = {}
@@ -113,7 +113,7 @@ class Run:
 
     def reader(self, name: str) -> Reader:
         """Return the reader for a table parameter."""
-        return Reader(self.algorithm.tables()[name], self.choices, self.monitor.check)
+        return Reader(self.algorithm.tables()[name], self.choices, self.log.check)
 
     def source(self, name: str) -> Features:
         """Return a feature source, which honours "selected features only"."""
@@ -166,7 +166,7 @@ class Run:
         self._blocked_plans += sum(all(cells.is_empty(column[row]) for column in observed) for row in blocked)
         levelled = (column for name, column in table.items() if header_key(name) in _LEVELLED)
         if observed and not all(cells.is_empty(cell) for column in levelled for cell in column):
-            self.monitor.settled_later = True  # such lines are there to measure c
+            self.log.settled_later = True  # such lines are there to measure c
 
     def finish(self) -> dict[str, Any]:
         """End the log with the counts by status, and return all outputs.
@@ -181,12 +181,12 @@ class Run:
             one = translatable("The DEM blocks {count} line that was observed.")
             many = translatable("The DEM blocks {count} lines that were observed.")
             advice = tr("Check the positions and heights, or use a DEM of the bare ground.")
-            self.monitor.warn(f"{counted(contradicted, one, many).format(count=contradicted)} {advice}")
+            self.log.warn(f"{counted(contradicted, one, many).format(count=contradicted)} {advice}")
         summary = ", ".join(f"{count} {status.label}" for status, count in counts.items() if count)
         text = counted(total, things.one, things.many).format(total=total, summary=summary or tr("the input is empty"))
         failed = any(count for status, count in counts.items() if status > Status.BLOCKED)
-        self.monitor.show(text, warning=bool(failed or contradicted or not total))
-        self.monitor.complete()
+        self.log.show(text, warning=bool(failed or contradicted or not total))
+        self.log.complete()
         return {**self.outputs, "COUNT": total, **{f"COUNT_{s.name}": count for s, count in counts.items()}}
 
 

@@ -38,9 +38,9 @@ def doubt_unit(clouds: Array, rows: Rows) -> None:
     if not clouds.any():
         return
     if clouds.max() <= 1:
-        rows.monitor.warn(tr("The cloud is never over 1, and is taken as per cent. Is it a fraction? Then give 0–100."))
+        rows.log.warn(tr("The cloud is never over 1, and is taken as per cent. Is it a fraction? Then give 0–100."))
     elif clouds.max() <= 9 and (clouds % 1 == 0).all():
-        rows.monitor.warn(
+        rows.log.warn(
             tr("The cloud is never over 9, and is taken as per cent. Is it in oktas? Then write 3/8, or give 0–100.")
         )
 

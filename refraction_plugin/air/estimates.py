@@ -61,7 +61,7 @@ def instants(rows: Rows, settings: WeatherSettings, needed: Array) -> Array:
     bad = np.flatnonzero(before & ~rows.valid)
     if len(bad):
         text = tr("There is no usable time on {lines}. The first: {cause}.")
-        rows.monitor.warn(text.format(lines=lines_of(len(bad), rows.count), cause=rows.notes[bad[0]]))
+        rows.log.warn(text.format(lines=lines_of(len(bad), rows.count), cause=rows.notes[bad[0]]))
     return found.seconds
 
 
@@ -124,7 +124,7 @@ def predicted(rows: Rows, settings: WeatherSettings, site: Site, seconds: Array,
     c, sd = unknown(rows.count), unknown(rows.count)
     todo = np.flatnonzero(np.isfinite(elevation))
     for block in blocks(len(todo)):
-        rows.monitor.check()
+        rows.log.check()
         some = todo[block]
         c[some], sd[some], _ = prediction.under(elevation[some], Weather(*(part[some] for part in weather)))
 
@@ -137,7 +137,7 @@ def predicted(rows: Rows, settings: WeatherSettings, site: Site, seconds: Array,
     _report(rows, {"cloud": cloud[todo], "wind": wind[todo]}, ground[todo], sunlit_snow)
     if len(todo):
         text = tr("The predicted c is {c} K, with the sun at {sun}.")
-        rows.monitor.info(text.format(c=_span(c[todo], "{:+.2f}"), sun=_span(elevation[todo], "{:.0f}°")))
+        rows.log.info(text.format(c=_span(c[todo], "{:+.2f}"), sun=_span(elevation[todo], "{:.0f}°")))
     return Estimate(c, sd, np.array(PREDICTED, object)[source])
 
 
@@ -156,17 +156,17 @@ def _report_missed(rows: Rows, missed: Array, gap: float) -> None:
     rows.note(missed, tr("the weather table has no record within {gap:g} minutes").format(gap=gap))
     if missed.any():
         text = tr("There is no weather record within {gap:g} minutes for {lines}. Are dates and zones right?")
-        rows.monitor.warn(text.format(lines=lines_of(missed.sum(), rows.count), gap=gap))
+        rows.log.warn(text.format(lines=lines_of(missed.sum(), rows.count), gap=gap))
 
 
 def _report(rows: Rows, weather: dict[str, Array], ground: Array, sunlit_snow: Array) -> None:
     for name, values in {**weather, "ground": np.where(ground == Ground.UNKNOWN, np.nan, ground)}.items():
         if np.isnan(values).any():
             text = tr("{name} is unknown on {lines}, which widens c_sd.")
-            rows.monitor.info(text.format(name=name, lines=lines_of(np.isnan(values).sum(), rows.count)))
+            rows.log.info(text.format(name=name, lines=lines_of(np.isnan(values).sum(), rows.count)))
     rows.note(sunlit_snow & rows.valid, tr("over snow by day c is a measured mean, not a prediction"))
     if (sunlit_snow & rows.valid).any():
-        rows.monitor.warn(
+        rows.log.warn(
             tr(
                 "Over snow by day the weather does not tell c. It is the mean that was measured at one site, with "
                 "a wide standard deviation. Two thermometers do better."

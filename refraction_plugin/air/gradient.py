@@ -85,7 +85,7 @@ def _tell_of_given(rows: Rows, count: int, from_column: bool) -> None:
         text = tr(
             "A given c wins over the weather on {lines}. To predict it there, empty the column c_anom, and type no c."
         )
-        (rows.monitor.warn if from_column else rows.monitor.info)(text.format(lines=lines_of(count, rows.count)))
+        (rows.log.warn if from_column else rows.log.info)(text.format(lines=lines_of(count, rows.count)))
 
 
 def _estimate_the_rest(
@@ -131,7 +131,7 @@ def for_terrain(
         rows.note(~known & needed & rows.valid, tr("there is no time: used c = 0"))
         if c_sd != UNKNOWN_SD and (np.isfinite(found.sd) & (found.sd != c_sd)).any():
             text = tr("{option} = {value:g} is not used where c comes with a standard deviation of its own.")
-            rows.monitor.warn(text.format(option=option("C_SD"), value=c_sd))
+            rows.log.warn(text.format(option=option("C_SD"), value=c_sd))
         found = Gradient(first_known(found.c, 0.0), first_known(found.sd, c_sd), found.columns)
     else:
         found = Gradient(rows.setting("c_anom", c), rows.setting("c_sd", c_sd, needed=False))
@@ -153,4 +153,4 @@ def _warn_of_zero(rows: Rows, count: int, settings: WeatherSettings) -> None:
         hint = tr("The lines have a column time or date: set {zone} to predict c from it.")
     else:
         hint = tr("To predict it, set {time} and {zone}, with the weather if you know it.")
-    rows.monitor.advise(text + " " + hint.format(time=option("TIME"), zone=option("TIME_ZONE")))
+    rows.log.advise(text + " " + hint.format(time=option("TIME"), zone=option("TIME_ZONE")))

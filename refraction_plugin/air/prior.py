@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..monitor import Monitor
+from ..log import Log
 from ..surveying.sights import Sights
 from ..surveying.stations import Readings
 from ..tables import times
@@ -18,7 +18,7 @@ from .settings import WeatherSettings
 
 def columns(sights: Sights, needed: Array, settings: WeatherSettings, c: float, c_sd: float) -> Results:
     """Return c and its deviation where the user or the weather gives them. A ``c`` of 0 counts as not given."""
-    log = sights.rows.monitor
+    log = sights.rows.log
     typed = (checked("c_anom", c), checked("c_sd", c_sd)) if c else None
     predict = typed is None and _can_predict(sights, settings, log)
     if not (typed or predict):
@@ -34,7 +34,7 @@ def columns(sights: Sights, needed: Array, settings: WeatherSettings, c: float, 
     return found.columns
 
 
-def _can_predict(sights: Sights, settings: WeatherSettings, log: Monitor) -> bool:
+def _can_predict(sights: Sights, settings: WeatherSettings, log: Log) -> bool:
     """Tell whether there are thermometers, or times with a zone. If not, say what is missing."""
     rows = sights.rows
     has_mast = all(name in rows or getattr(settings, name) is not None for name in ("temp_1", "temp_2"))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array, Groups
 from ..errors import InputError
-from ..monitor import Monitor
+from ..log import Log
 from ..sheets import matching, roles, split_columns, vocabulary
 from ..sheets.choices import how_to_choose
 from ..sheets.sheet import Sheet
@@ -34,7 +34,7 @@ class WeatherTable:
     """(record) POSIX seconds. While the order of day and month is open, there is one array for each order."""
     columns: dict[str, Array]
     """(record), under the standard names, NaN where there is no value."""
-    monitor: Monitor
+    log: Log
 
     def nearest(self, names: Sequence[str], seconds: Array, gap: float) -> Array:
         """Return (name, row) from the nearest record that has all these values, NaN beyond ``gap`` seconds."""
@@ -54,7 +54,7 @@ class WeatherTable:
             self.seconds = [self.seconds[only.index(True)]]
             order = tr("the day first") if only[0] else tr("the month first")
             text = tr("{table}: the dates have {order}, as only then do they fit the lines.")
-            self.monitor.info(text.format(table=self.name, order=order))
+            self.log.info(text.format(table=self.name, order=order))
         elif (day_first != month_first).any():
             text = tr(
                 "Neither {table} nor the lines tell whether its dates have the day or the month first. Set {option}."
@@ -71,19 +71,19 @@ def _nearest(recorded: Array, seconds: Array, gap: float) -> Array:
     return np.where(np.abs(recorded[record] - seconds) <= gap, record, -1)
 
 
-def read(sheet: Sheet, monitor: Monitor, zone: str = "", usual_zone: str = "") -> WeatherTable:
+def read(sheet: Sheet, log: Log, zone: str = "", usual_zone: str = "") -> WeatherTable:
     """Read a table, and log and leave out its bad records.
 
     Times that state no zone are in ``zone``, else in the one that the heading or the title names, else in
     ``usual_zone``.
     """
     taken = matching.take(split_columns.with_whole_times(sheet), roles.WEATHER.roles)
-    rows = taken.rows(LengthUnit.METRES, monitor)
+    rows = taken.rows(LengthUnit.METRES, log)
     if zone.strip():
         zones.required(zone, "WEATHER_ZONE")
     if zone.strip() or (usual_zone.strip() and not rows.clock.zone):
         text = tr("{table}: times without a zone are taken in {zone}. If they are in another, set {option}.")
-        monitor.info(text.format(table=sheet.name, zone=zone or usual_zone, option=option("WEATHER_ZONE")))
+        log.info(text.format(table=sheet.name, zone=zone or usual_zone, option=option("WEATHER_ZONE")))
     stated, as_written = rows.clock.zone, times.of_rows(rows)
     rows.clock = rows.clock._replace(zone=zone.strip() or stated or usual_zone)
     seconds = []
@@ -96,7 +96,7 @@ def read(sheet: Sheet, monitor: Monitor, zone: str = "", usual_zone: str = "") -
     quantities = [role.column for role in roles.WEATHER.roles if role.column not in (*times.READS, "cloud")]
     columns = {**{name: rows.optional(name) for name in quantities}, "cloud": conditions.cloud(rows)}
     if not {"cloud", "wind", "temp_a"} <= set(taken.columns):
-        taken.warn_of_unused(monitor, vocabulary.BESIDE_WEATHER)
+        taken.warn_of_unused(log, vocabulary.BESIDE_WEATHER)
     sound = rows.valid & np.isfinite(seconds).all(axis=0)
     if not sound.any():
         cause = next(filter(None, rows.notes), tr("it has no times"))
@@ -111,12 +111,12 @@ def read(sheet: Sheet, monitor: Monitor, zone: str = "", usual_zone: str = "") -
         text = tr(
             "{table}: the warmest hours suggest that its times are in UTC, not {zone}. If so, set {option} to UTC."
         )
-        monitor.warn(text.format(table=sheet.name, zone=usual_zone, option=option("WEATHER_ZONE")))
+        log.warn(text.format(table=sheet.name, zone=usual_zone, option=option("WEATHER_ZONE")))
     order = np.argsort(seconds[0][sound], kind="stable")
     if ((np.diff(seconds[0][sound][order]) == 0) & (np.abs(np.diff(values[:, order])) > 0).any(axis=0)).any():
         text = tr("The table {name} has different records for one time. If it holds several stations, select one.")
-        monitor.warn(text.format(name=sheet.name))
-    return WeatherTable(sheet.name, [one[sound] for one in seconds], dict(zip(columns, values)), monitor)
+        log.warn(text.format(name=sheet.name))
+    return WeatherTable(sheet.name, [one[sound] for one in seconds], dict(zip(columns, values)), log)
 
 
 def _looks_like_utc(instants: times.Times, celsius: Array) -> bool:

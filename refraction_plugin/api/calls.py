@@ -19,7 +19,7 @@ from ..errors import InputError
 from ..geo.frame import UNPLACED_CRS
 from ..geo.pyproj_frame import frame
 from ..jobs.job import Job, Settings
-from ..monitor import Monitor
+from ..log import Log
 from ..provenance import OVERRIDE, Provenance, Value, public_source
 from ..sheets import roles
 from ..sheets.choices import Choices, DateOrder
@@ -122,8 +122,8 @@ class Call(dict[str, Any]):
     ``arguments`` are its ``locals()``, or the command's options. None stands for the default.
     """
 
-    def __init__(self, function: Callable[..., Any], arguments: Mapping[str, Any], monitor: Monitor | None = None):
-        self.algorithm, self.monitor = function.__name__, monitor or Monitor()
+    def __init__(self, function: Callable[..., Any], arguments: Mapping[str, Any], log: Log | None = None):
+        self.algorithm, self.log = function.__name__, log or Log()
         parameters = inspect.signature(function).parameters
         arguments = {**arguments, **arguments.get("reading", {})}
         for name in sorted(parameters, key=lambda name: name != "encoding"):
@@ -140,11 +140,11 @@ class Call(dict[str, Any]):
             return None if is_required else parameter.default
         if convert := converter(self.algorithm, parameter):
             return convert(value.item() if isinstance(value, np.ndarray) and not value.ndim else value)
-        return sources.load(parameter.name, value, self.get("encoding"), self.monitor)
+        return sources.load(parameter.name, value, self.get("encoding"), self.log)
 
     def reader(self, name: str) -> Reader:
         """Return the reader for one of the tables."""
-        return Reader(self._kinds[name], self.choices, self.monitor.check)
+        return Reader(self._kinds[name], self.choices, self.log.check)
 
     def sheet(self, name: str) -> Sheet | None:
         """Read one of the tables, if it was given."""
@@ -155,7 +155,7 @@ class Call(dict[str, Any]):
         crs, own = self["crs"], source and source.crs
         if crs and own and not CRS.from_user_input(crs).equals(own, ignore_axis_order=True):
             name = CRS.from_user_input(own).name
-            self.monitor.warn(f"The argument {option('CRS')} is used, though the input says that it is in {name}.")
+            self.log.warn(f"The argument {option('CRS')} is used, though the input says that it is in {name}.")
         return crs or own
 
     def time_column(self, name: str) -> None:
@@ -172,7 +172,7 @@ class Call(dict[str, Any]):
 
     def result(self, results: Results, blobs: Sequence[bytes] = (), crs: object = None) -> Result:
         """Return new rows."""
-        return Result(results, self.monitor, blobs=blobs, crs=crs, provenance=self.provenance())
+        return Result(results, self.log, blobs=blobs, crs=crs, provenance=self.provenance())
 
 
 def _recorded(name: str, value: Any) -> Value:
@@ -220,9 +220,9 @@ class Layer(NamedTuple):
         return cls(geometries, call.crs(lines) or (UNPLACED_CRS if unplaced else None), columns, call, table or lines)
 
     @property
-    def monitor(self) -> Monitor:
+    def log(self) -> Log:
         """The call's log."""
-        return self.call.monitor
+        return self.call.log
 
     def sights(self, job: Job[Settings], settings: Settings) -> Sights:
         """Make one batch of all rows."""
@@ -234,8 +234,8 @@ class Layer(NamedTuple):
         table, source = adapters.cells(self.table), self.source
         name = source.title if source and source.path else owner
         sheet = (source and source.sheet) or sample(name, table, self.call.choices)
-        attributes = job.attributes(sheet, settings, self.monitor)
-        return job.read(adapters.blobs(self.geometries), system, table, settings, self.monitor, None, attributes)
+        attributes = job.attributes(sheet, settings, self.log)
+        return job.read(adapters.blobs(self.geometries), system, table, settings, self.log, None, attributes)
 
     def warn_of_failures(self, results: Results) -> None:
         """Tell of the rows that have no result. A blocked line has one, and is a worry only if it was observed."""
@@ -246,17 +246,17 @@ class Layer(NamedTuple):
                 not all(cells.is_empty(one[row]) for one in readings.values()) for row in np.flatnonzero(blocked)
             ):
                 advice = "Check the positions and heights, or use a DEM of the bare ground."
-                self.monitor.warn(f"The DEM blocks {count} of the lines that were observed. {advice}")
+                self.log.warn(f"The DEM blocks {count} of the lines that were observed. {advice}")
         failed = np.isin(results["ray_status"], _FAILED)
         for cause, _ in chain.kinds_of_notes(results["ray_note"][failed])[:1]:
-            self.monitor.warn(f"Rows without a result: {failed.sum()} of {len(failed)}. The commonest cause: {cause}.")
+            self.log.warn(f"Rows without a result: {failed.sum()} of {len(failed)}. The commonest cause: {cause}.")
 
     def annotated(self, results: Results, failures_told: bool = False) -> Result:
         """Return the rows with a job's columns."""
         if not failures_told:
             self.warn_of_failures(results)
         record = self.call.provenance()
-        return Result(results, self.monitor, self.table, geometries=self.geometries, crs=self.crs, provenance=record)
+        return Result(results, self.log, self.table, geometries=self.geometries, crs=self.crs, provenance=record)
 
     def made(self, results: Results, blobs: Sequence[bytes] = ()) -> Result:
         """Return new rows."""

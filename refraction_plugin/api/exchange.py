@@ -46,7 +46,7 @@ def instrument(
     with about("crs"):
         grid = frame(system, "file", grid_allowed=True)
     with about("file"):
-        found = _instrument.run(given["file"], grid, settings, given.monitor)
+        found = _instrument.run(given["file"], grid, settings, given.log)
     return RawTables(
         observations=given.result(found.observations, found.line_blobs, system),
         stations=given.result(found.stations, found.station_blobs, system),
@@ -100,7 +100,7 @@ def export(
     found = _export.run(layer.sights(_export.JOB, settings), given.sheet("fixed"), settings)
     if path:
         with about("output"):
-            _export.save(found, path, settings, given.monitor)
-    exported = Exported(found.text, found.aliases, given.monitor.warnings)
-    exported.messages, exported.provenance = given.monitor.messages, given.provenance()
+            _export.save(found, path, settings, given.log)
+    exported = Exported(found.text, found.aliases, given.log.warnings)
+    exported.messages, exported.provenance = given.log.messages, given.provenance()
     return exported

@@ -45,5 +45,5 @@ def sightlines(
     settings = settings_from(_sightlines.Settings, given)
     with about("crs"):
         grid, declared = frame(system, "stations", grid_allowed=True), _sightlines.Declared.from_pyproj(system)
-    blobs, results = _sightlines.run(listed, observed, levelled, grid, settings, given.monitor, declared)
+    blobs, results = _sightlines.run(listed, observed, levelled, grid, settings, given.log, declared)
     return given.result(results, blobs, system)

@@ -16,7 +16,7 @@ from pyproj import CRS
 from .. import adapters, provenance
 from ..adapters import Source
 from ..errors import InputError
-from ..monitor import Monitor
+from ..log import Log
 from ..tables import cells
 from ..tables.columns import COLUMNS
 from ..text import listed
@@ -28,7 +28,7 @@ _INDEXES = (".qix", ".sbn", ".sbx")
 
 
 @contextmanager
-def _pyogrio(path: str, verb: str, monitor: Monitor) -> Iterator[Any]:
+def _pyogrio(path: str, verb: str, log: Log) -> Iterator[Any]:
     """Give the package. What GDAL warns of goes to the log, and what fails is an InputError."""
     try:
         import pyogrio
@@ -45,16 +45,16 @@ def _pyogrio(path: str, verb: str, monitor: Monitor) -> Iterator[Any]:
             raise InputError(f"{path} cannot be {verb}: {error}") from error
     for warning in caught:
         if issubclass(warning.category, RuntimeWarning):
-            monitor.warn(f"{os.path.basename(path)}: {warning.message}")
+            log.warn(f"{os.path.basename(path)}: {warning.message}")
 
 
-def read(address: Address, encoding: str | None, monitor: Monitor) -> Source:
+def read(address: Address, encoding: str | None, log: Log) -> Source:
     """Read the chosen layer, or the only one. ``encoding`` serves a shapefile that states none."""
     from shapely import wkb
 
     path = address.path
     is_unmarked = address.suffix == ".shp" and not os.path.exists(path[:-3] + "cpg")
-    with _pyogrio(path, "read", monitor) as pyogrio:
+    with _pyogrio(path, "read", log) as pyogrio:
         layer = _chosen(address, [name for name, _ in pyogrio.list_layers(path) if name not in _NOT_DATA])
         options = {"layer": layer, "encoding": encoding if is_unmarked else None}
         meta, _, blobs, values = pyogrio.raw.read(path, **options, datetime_as_string=True)
@@ -82,9 +82,9 @@ def _chosen(address: Address, layers: list[str]) -> str:
     raise InputError(f"{address.path} {problem}. {choice}")
 
 
-def check_writable(address: Address, monitor: Monitor) -> None:
+def check_writable(address: Address, log: Log) -> None:
     """Stop without pyogrio, and at a GeoPackage that it cannot open, since it would delete that."""
-    with _pyogrio(address.path, "written", monitor) as pyogrio:
+    with _pyogrio(address.path, "written", log) as pyogrio:
         if address.suffix == ".gpkg" and os.path.exists(address.path) and os.path.getsize(address.path):
             with open(address.path, "r+b"):
                 pyogrio.list_layers(address.path)
@@ -96,7 +96,7 @@ def write(
     geometries: Sequence[Any],
     crs: object,
     description: str,
-    monitor: Monitor,
+    log: Log,
 ) -> None:
     """Write a shapefile, or a layer of a GeoPackage, whose other layers stay."""
     names: dict[str, str] = {}
@@ -120,7 +120,7 @@ def write(
     if is_alike and any(one.has_z for one in shapes):
         kind += " Z"
     values, masks = zip(*(_typed(name, column) for name, column in columns.items()))
-    with _pyogrio(address.path, "written", monitor) as pyogrio:
+    with _pyogrio(address.path, "written", log) as pyogrio:
         # The index of an earlier shapefile would hide the new one's features.
         for suffix in _INDEXES if address.suffix == ".shp" else ():
             Path(address.path).with_suffix(suffix).unlink(missing_ok=True)

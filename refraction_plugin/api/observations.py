@@ -166,7 +166,7 @@ def adjustment(found: Adjusted, layer: Layer, inputs: Mapping[str, str]) -> Adju
         stations=layer.made(found.stations, found.station_blobs),
         sessions=layer.made(found.sessions),
         variance_factor=found.solution.variance_factor,
-        report=report(found, layer.monitor.warnings, inputs),
+        report=report(found, layer.log.warnings, inputs),
     )
 
 

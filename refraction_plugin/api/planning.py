@@ -115,6 +115,6 @@ def stationmap(
             canvas = RasterioCanvas(draft, planned.extent, planned.geotransform, wkt)
             canvas.tag(0, {RASTER_ITEM: record.text()})
             counts = planned.draw(canvas)
-    found = StationMap(path, dict(counts), layer.monitor.warnings, layer.monitor.messages)
+    found = StationMap(path, dict(counts), layer.log.warnings, layer.log.messages)
     found.provenance = record
     return found

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import adapters
 from ..errors import InputError
-from ..monitor import Monitor
+from ..log import Log
 from ..provenance import Provenance
 from ..tables import cells, stale
 from ..tables.columns import COLUMNS
@@ -27,7 +27,7 @@ class Result(dict[str, Any]):
     def __init__(
         self,
         results: Results,
-        monitor: Monitor,
+        log: Log,
         table: Table | None = None,
         blobs: Sequence[bytes] = (),
         *,
@@ -36,9 +36,9 @@ class Result(dict[str, Any]):
         provenance: Provenance | None = None,
     ) -> None:
         kept = {} if table is None else {n: c for n, c in table.items() if header_key(n) not in results}
-        super().__init__({**kept, **_emptied(table, results, monitor), **results})
-        self.warnings = monitor.warnings
-        self.messages = monitor.messages
+        super().__init__({**kept, **_emptied(table, results, log), **results})
+        self.warnings = log.warnings
+        self.messages = log.messages
         self.geometries = list(geometries) or adapters.shapes(blobs)
         self.crs = crs
         self.provenance = provenance
@@ -81,16 +81,16 @@ class Logged:
         return self._first().provenance
 
 
-def _emptied(table: Table | None, results: Results, monitor: Monitor) -> Results:
+def _emptied(table: Table | None, results: Results, log: Log) -> Results:
     """Return copies of the table's columns that have gone stale, with those cells empty."""
     if table is None:
         return {}
     watched = stale.watched(table)
     earlier = adapters.cells({name: column for name, column in table.items() if header_key(name) in watched})
-    masks, emptied = stale.find(earlier, results, monitor), {}
+    masks, emptied = stale.find(earlier, results, log), {}
     for name, column in earlier.items():
         if header_key(name) in masks:
             is_text = COLUMNS[header_key(name)].kind is str
-            emptied[name] = np.array(column, object) if is_text else cells.numbers_in(column, monitor.check)[0]
+            emptied[name] = np.array(column, object) if is_text else cells.numbers_in(column, log.check)[0]
             emptied[name][masks[header_key(name)]] = None if is_text else np.nan
     return emptied

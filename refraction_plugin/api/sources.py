@@ -11,7 +11,7 @@ from .. import adapters
 from ..adapters import Source
 from ..errors import InputError
 from ..inputs import read_table
-from ..monitor import Monitor
+from ..log import Log
 from ..sheets import lines
 from ..sheets.choices import how_to_choose
 from ..sheets.sheet import NoHeader, Reader, Sheet
@@ -24,12 +24,12 @@ _POINTS = ("stations", "points")
 _NO_PLACES = "needs a column WKT, the columns x_a, y_a, x_b and y_b for lines, or east and north for points"
 
 
-def load(argument: str, value: Any, encoding: str | None, monitor: Monitor) -> Source:
+def load(argument: str, value: Any, encoding: str | None, log: Log) -> Source:
     """Return the path of a text file, or else columns with their geometries and CRS."""
     if isinstance(value, (str, os.PathLike)) and not shapes.is_wkt(value):
         address = Address.of(path_of(value))
         title = os.path.basename(address.path) + (f" ({address.layer})" if address.layer else "")
-        found = _from_file(address, encoding, monitor)
+        found = _from_file(address, encoding, log)
         return replace(found, path=address.path, layer=address.layer, argument=argument, title=title)
     return replace(_from_memory(argument, value), argument=argument, title=type(value).__name__)
 
@@ -48,24 +48,24 @@ def text_file(path: str) -> str:
     return path
 
 
-def _from_file(address: Address, encoding: str | None, monitor: Monitor | None) -> Source:
-    """Without a ``monitor``, only text will do."""
+def _from_file(address: Address, encoding: str | None, log: Log | None) -> Source:
+    """Without a ``log``, only text will do."""
     path = address.path
     try:
         os.stat(path)
         if os.path.isdir(path):
             raise InputError(f"{path} is a folder. Give a file.")
-        if monitor and address.suffix in files.WORKBOOKS:
+        if log and address.suffix in files.WORKBOOKS:
             raise InputError(f"{path} is a workbook, which only the QGIS plugin reads. Save it as CSV.")
-        if monitor and address.suffix in files.READ_BY_GDAL:
+        if log and address.suffix in files.READ_BY_GDAL:
             try:
-                return gdal_layers.read(address, encoding, monitor)
+                return gdal_layers.read(address, encoding, log)
             except InputError:
                 if not address.layer:
                     files.refuse_raster(path)
                 raise
         files.refuse_binary(path)
-        return geojson.read(path) if monitor and address.suffix in files.GEOJSON else Source()
+        return geojson.read(path) if log and address.suffix in files.GEOJSON else Source()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error
 

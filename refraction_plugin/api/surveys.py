@@ -103,7 +103,7 @@ def survey(
 
 def surveyed(given: Call, stage: Callable[[float], None]) -> Adjustment:
     """Do :func:`survey` for a caller that shows the progress. ``stage`` is told each step's share of the work."""
-    file, monitor, system = given["file"], given.monitor, given.crs(given["points"])
+    file, log, system = given["file"], given.log, given.crs(given["points"])
     book = settings_from(_sightlines.Settings, given)
     with about("crs"):
         grid = frame(system, "stations", grid_allowed=True)
@@ -116,7 +116,7 @@ def surveyed(given: Call, stage: Callable[[float], None]) -> Adjustment:
         reading = _instrument.Settings(given["format"], given["encoding"], book.length_unit)
         with about("file"):
             observations = _survey.read_file(
-                file.path, site_grid() if given["points"] else grid, reading, as_table, monitor
+                file.path, site_grid() if given["points"] else grid, reading, as_table, log
             )
     elif file:
         observations = as_table()
@@ -128,7 +128,7 @@ def surveyed(given: Call, stage: Callable[[float], None]) -> Adjustment:
         control=given.sheet("fixed"),
         frame=grid,
         crs=Declared.from_pyproj(system),
-        open_dem=None if given["dem"] is None else partial(adapters.open_dem, given["dem"], system, monitor, options),
+        open_dem=None if given["dem"] is None else partial(adapters.open_dem, given["dem"], system, log, options),
         choices=given.choices,
     )
     unstated = {name: getattr(_corrections.Settings, name) for name in ("height_a", "height_b") if given[name] is None}
@@ -137,7 +137,7 @@ def surveyed(given: Call, stage: Callable[[float], None]) -> Adjustment:
         air=weather_settings(_corrections.Settings, given, **unstated),
         adjustment=settings_from(_adjust.Settings, given),
     )
-    found = _survey.run(inputs, settings, monitor, stage)
+    found = _survey.run(inputs, settings, log, stage)
     titled = {
         title: os.path.basename(given[name]) if name == "dem" else given[name].title
         for name, title in _TITLES.items()

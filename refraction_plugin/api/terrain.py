@@ -268,7 +268,7 @@ def weather_settings(kind: type[Timed], given: Call, **others: object) -> Timed:
     records = None
     if sheet := given.sheet("weather_table"):
         with adapters.about("weather_table"):
-            records = read_weather(sheet, given.monitor, given["weather_zone"], given["time_zone"])
+            records = read_weather(sheet, given.log, given["weather_zone"], given["time_zone"])
     return settings_from(kind, given, station=records, **others)
 
 
@@ -285,4 +285,4 @@ def timed_sights(job: Job[Timed], layer: Layer, given: Call) -> tuple[Sights, Ti
 def opened_dem(layer: Layer, given: Call) -> AbstractContextManager[Dem]:
     """Open the argument ``dem`` for the layer's CRS."""
     options = {name: given[name] for name in ("band", "z_factor", "dem_crs")}
-    return adapters.open_dem(given["dem"], layer.crs, layer.monitor, options)
+    return adapters.open_dem(given["dem"], layer.crs, layer.log, options)

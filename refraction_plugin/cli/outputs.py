@@ -15,7 +15,7 @@ from ..api.files import Address
 from ..api.result import Result
 from ..api.sources import path_of
 from ..errors import InputError
-from ..monitor import Monitor
+from ..log import Log
 from ..tables import cells
 from ..tables.columns import COLUMNS
 from ..tables.csv_text import csv_text
@@ -25,14 +25,14 @@ _LAYERS = {"output": "lines", "stations_output": "stations", "sessions": "sessio
 """What each output is called in a GeoPackage that gets several."""
 
 
-def addresses(given: Mapping[str, Any], monitor: Monitor) -> dict[str, Address]:
+def addresses(given: Mapping[str, Any], log: Log) -> dict[str, Address]:
     """Return where each output goes. Stops before any work if one cannot be written."""
     found = {}
     for name in (*_LAYERS, "report"):
         if given.get(name):
             with about(name):
                 found[name] = Address.of(path_of(given[name]))
-                _check(found[name], name, monitor)
+                _check(found[name], name, log)
     paths = [os.path.realpath(address.path) for address in found.values()]
     for (name, address), path in zip(list(found.items()), paths):
         if address.suffix == ".gpkg" and not address.layer and paths.count(path) > 1:
@@ -40,7 +40,7 @@ def addresses(given: Mapping[str, Any], monitor: Monitor) -> dict[str, Address]:
     return found
 
 
-def _check(address: Address, name: str, monitor: Monitor) -> None:
+def _check(address: Address, name: str, log: Log) -> None:
     path = address.path
     files.refuse_promise(address, files.HTML if name == "report" else (".csv", *files.GEOJSON, *files.WRITTEN_BY_GDAL))
     if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
@@ -50,15 +50,15 @@ def _check(address: Address, name: str, monitor: Monitor) -> None:
     if address.suffix == ".shp" and name == "sessions":
         raise InputError(tr("A shapefile needs a geometry, and periods have none. Use .csv or .gpkg."))
     if address.suffix in files.WRITTEN_BY_GDAL:
-        gdal_layers.check_writable(address, monitor)
+        gdal_layers.check_writable(address, log)
 
 
-def write_layer(address: Address | None, result: Result, crs: object, monitor: Monitor) -> None:
+def write_layer(address: Address | None, result: Result, crs: object, log: Log) -> None:
     """Write rows. Any other name than those of GeoJSON, GeoPackage and shapefiles gets CSV, as does standard output."""
     columns = {name: _plain(name, values) for name, values in result.items()}
     suffix, record = address.suffix if address else "", result.provenance.text() if result.provenance else ""
     if address and suffix in files.WRITTEN_BY_GDAL:
-        gdal_layers.write(address, columns, result.geometries, crs, record, monitor)
+        gdal_layers.write(address, columns, result.geometries, crs, record, log)
     elif suffix in files.GEOJSON:
         write_text(address, geojson.text(columns, result.geometries, crs, record))
     else:

@@ -6,7 +6,7 @@ import sys
 import time
 from typing import Callable
 
-from ..monitor import Monitor
+from ..log import Log
 from ..text import tr
 
 _LONG_RUN = 1.0
@@ -14,7 +14,7 @@ _LONG_RUN = 1.0
 _WIDTH = 30
 
 
-class Terminal(Monitor):
+class Terminal(Log):
     """Shows warnings always, and the rest of the log unless ``quiet``. ``bar`` of None means: on a terminal."""
 
     def __init__(self, quiet: bool, bar: bool | None, check: Callable[[], None]) -> None:

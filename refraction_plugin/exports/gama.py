@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 
 from ..instruments import aliases as alias_comments
-from ..monitor import Monitor
+from ..log import Log
 from .network import Difference, Export, Station, aliases_for, checked, decimal
 
 _START = """<?xml version="1.0" encoding="UTF-8"?>
@@ -20,14 +20,14 @@ Curvature and refraction are taken out already. They stand as levelling, so no k
 <parameters sigma-apr="1"/>"""
 
 
-def gama_xml(stations: Sequence[Station], differences: Sequence[Difference], monitor: Monitor | None = None) -> Export:
+def gama_xml(stations: Sequence[Station], differences: Sequence[Difference], log: Log | None = None) -> Export:
     """Return the differences as Gama's XML. ``stations`` need only list those with a height.
 
     Without a held station, all heights are constrained, which is Gama's free network.
     """
-    monitor = monitor or Monitor()
-    used = checked(stations, differences, monitor)
-    aliases = aliases_for(used, _fits, monitor)
+    log = log or Log()
+    used = checked(stations, differences, log)
+    aliases = aliases_for(used, _fits, log)
     quoted = {station.name: html.escape(aliases.get(station.name, station.name)) for station in used}
     is_free = not any(station.held for station in used)
     first = min(station.name for station in used)

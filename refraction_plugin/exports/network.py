@@ -11,7 +11,7 @@ from typing import Callable
 
 from .. import limits
 from ..errors import InputError
-from ..monitor import Monitor
+from ..log import Log
 from ..tables.cells import shown
 from ..text import listed, tr
 
@@ -50,7 +50,7 @@ class Export:
     """By its true name, what a station is called in the file where the format cannot hold that name."""
 
 
-def checked(stations: Sequence[Station], differences: Sequence[Difference], monitor: Monitor) -> list[Station]:
+def checked(stations: Sequence[Station], differences: Sequence[Difference], log: Log) -> list[Station]:
     """Return the stations that the differences name, in order of appearance. Refuse what cannot be adjusted."""
     if not differences:
         raise InputError(tr("There are no height differences to export."))
@@ -71,16 +71,16 @@ def checked(stations: Sequence[Station], differences: Sequence[Difference], moni
     if not all(0 < len(name) <= limits.RAW_NAME for name in names):
         raise InputError(tr("Each station needs a name of 1 to {count} characters.").format(count=limits.RAW_NAME))
     if unused := [station.name for station in stations if station.held and station.name not in names]:
-        monitor.warn(
+        log.warn(
             tr("These held stations are in no difference, and are left out: {names}.").format(names=listed(unused))
         )
     used = [given.get(name) or Station(name) for name in names]
     if not any(station.held for station in used):
-        monitor.warn(tr("No height is held in the export, so its network is free."))
+        log.warn(tr("No height is held in the export, so its network is free."))
     return used
 
 
-def aliases_for(stations: Sequence[Station], fits: Callable[[str], bool], monitor: Monitor) -> dict[str, str]:
+def aliases_for(stations: Sequence[Station], fits: Callable[[str], bool], log: Log) -> dict[str, str]:
     """Return a plain alias for each name that does not fit. No alias is like another name, in any letter case."""
     taken = {station.name.casefold() for station in stations}
     aliases, number = {}, 0
@@ -92,7 +92,7 @@ def aliases_for(stations: Sequence[Station], fits: Callable[[str], bool], monito
         aliases[name] = f"{stem}_{number}"
     if aliases:
         text = tr("The format cannot hold these names, so they are replaced. The file's comments list them: {names}.")
-        monitor.warn(text.format(names=listed([f"“{shown(name)}” → {alias}" for name, alias in aliases.items()])))
+        log.warn(text.format(names=listed([f"“{shown(name)}” → {alias}" for name, alias in aliases.items()])))
     return aliases
 
 

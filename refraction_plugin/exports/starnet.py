@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ..instruments import aliases as alias_comments
-from ..monitor import Monitor
+from ..log import Log
 from .network import Difference, Export, Station, aliases_for, checked, decimal
 
 _START = """# Height differences from mark to mark, written by Sightline Refraction.
@@ -19,15 +19,13 @@ _START = """# Height differences from mark to mark, written by Sightline Refract
 _NAME = re.compile(r"\w[\w.+]{0,14}", re.ASCII)
 
 
-def starnet_dat(
-    stations: Sequence[Station], differences: Sequence[Difference], monitor: Monitor | None = None
-) -> Export:
+def starnet_dat(stations: Sequence[Station], differences: Sequence[Difference], log: Log | None = None) -> Export:
     """Return the differences as STAR*NET's L lines, and the heights as E lines. The text is ASCII."""
-    monitor = monitor or Monitor()
-    used = checked(stations, differences, monitor)
+    log = log or Log()
+    used = checked(stations, differences, log)
     # Names that differ only in case are replaced too, so that they stay apart whatever the project's options.
     spellings = Counter(station.name.casefold() for station in used)
-    aliases = aliases_for(used, lambda name: bool(_NAME.fullmatch(name)) and spellings[name.casefold()] == 1, monitor)
+    aliases = aliases_for(used, lambda name: bool(_NAME.fullmatch(name)) and spellings[name.casefold()] == 1, log)
     called = {station.name: aliases.get(station.name, station.name) for station in used}
 
     lines = [_START]

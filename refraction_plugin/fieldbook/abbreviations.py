@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array, first_known
 from ..errors import InputError
-from ..monitor import Monitor
+from ..log import Log
 from ..physics.feet import FOOT
 from ..records.pointings import Pointings
 from ..sheets import headings, units
@@ -23,7 +23,7 @@ _ANGLE_SD = (0.1, 120.0)
 _CLEARLY_BETTER, _MAP_SCALE = 5, 0.0005
 
 
-def settled(taken: Taken, map_length: Callable[[], Array], length_unit: int, monitor: Monitor) -> Taken:
+def settled(taken: Taken, map_length: Callable[[], Array], length_unit: int, log: Log) -> Taken:
     """Give these columns their standard names, or leave them out. ``map_length`` gives metres, by row."""
     columns = dict(taken.columns)
     sd, distance, dh = (columns.pop(role.column, None) for role in AMBIGUOUS)
@@ -38,20 +38,20 @@ def settled(taken: Taken, map_length: Callable[[], Array], length_unit: int, mon
 
     if sd:
         beside = first_known(_metres(distance, length_unit), reference()) if distance else reference()
-        name = _meaning_of_sd(sd, taken, beside, length_unit, monitor)
+        name = _meaning_of_sd(sd, taken, beside, length_unit, log)
         assign(sd, name, "″" if name == "zenith_sd" else "m")
     if distance and "slope_dist" not in columns:
         beside_level = "hor_dist" in columns
         name = "slope_dist" if beside_level or "zenith" in columns else "hor_dist"
         assign(replace(distance, provisional=not beside_level), name)
     if dh:
-        assign(dh, _meaning_of_dh(dh, columns, reference(), length_unit, monitor))
+        assign(dh, _meaning_of_dh(dh, columns, reference(), length_unit, log))
     return replace(taken, columns=columns)
 
 
 def settle_distance(taken: Taken, pointings: Pointings, lengths: Callable[[], Array]) -> None:
     """Let the stations tell whether a plain "distance" is along the sight or on the level, or else warn."""
-    columns, monitor = pointings.columns, pointings.rows.monitor
+    columns, log = pointings.columns, pointings.rows.log
     for name in ("slope_dist", "hor_dist"):
         given = taken.columns.get(name)
         if given is None or not given.provisional:
@@ -65,13 +65,13 @@ def settle_distance(taken: Taken, pointings: Pointings, lengths: Callable[[], Ar
             return
         if as_slope > _CLEARLY_BETTER * as_level + margin:
             columns["hor_dist"] = columns.pop(name)
-            monitor.info(tr("“{name}” holds horizontal distances, as the stations show.").format(name=given.name))
+            log.info(tr("“{name}” holds horizontal distances, as the stations show.").format(name=given.name))
             return
         text = tr(
             "The column “{name}” was taken for {kind}. To settle it, rename it slope_dist or hor_dist. Or: {choose}"
         )
         kind = tr("horizontal distances") if name == "hor_dist" else tr("slope distances")
-        monitor.warn(text.format(name=given.name, kind=kind, choose=how_to_choose(name, given.name)))
+        log.warn(text.format(name=given.name, kind=kind, choose=how_to_choose(name, given.name)))
 
 
 def _metres(given: Given, length_unit: int) -> Array:
@@ -88,7 +88,7 @@ def _fits(values: Array, lengths: Array) -> bool | None:
     return any(((ratios * unit > 0.7) & (ratios * unit < 1.4)).mean() > 0.5 for unit in (1, FOOT))
 
 
-def _meaning_of_sd(given: Given, taken: Taken, lengths: Array, length_unit: int, monitor: Monitor) -> str:
+def _meaning_of_sd(given: Given, taken: Taken, lengths: Array, length_unit: int, log: Log) -> str:
     in_cells = given.cell_units() - {""}
     if in_cells and all(units.scale(unit, "″") and not units.scale(unit, "m") for unit in in_cells - {'"'}):
         return "zenith_sd"
@@ -114,11 +114,11 @@ def _meaning_of_sd(given: Given, taken: Taken, lengths: Array, length_unit: int,
     if in_cells or "zenith_sd" in taken.columns or not _ANGLE_SD[0] <= bare <= _ANGLE_SD[1]:
         return ""
     text = tr("The column “{name}” was taken for the angles' standard deviations in arcseconds. If not, rename it.")
-    monitor.warn(text.format(name=given.name))
+    log.warn(text.format(name=given.name))
     return "zenith_sd"
 
 
-def _meaning_of_dh(given: Given, columns: dict[str, Given], lengths: Array, length_unit: int, monitor: Monitor) -> str:
+def _meaning_of_dh(given: Given, columns: dict[str, Given], lengths: Array, length_unit: int, log: Log) -> str:
     values = _metres(given, length_unit)
     has_rise = any(name in columns for name in ("zenith", "vert_dist", "mark_dh"))
     if not has_rise or (values < 0).any():
@@ -126,6 +126,6 @@ def _meaning_of_dh(given: Given, columns: dict[str, Given], lengths: Array, leng
     fits = _fits(values, lengths)
     if fits is None and np.isfinite(values).all():
         text = tr("The column “{name}” was taken for horizontal distances. If it is not, rename it.")
-        monitor.warn(text.format(name=given.name))
+        log.warn(text.format(name=given.name))
         return "hor_dist"
     return "hor_dist" if fits else "mark_dh"

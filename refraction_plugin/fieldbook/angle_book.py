@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array, first_known, unknown
 from ..instruments import instrument_table
-from ..monitor import Monitor
+from ..log import Log
 from ..records import labels
 from ..records.pointings import Pointings
 from ..records.settings import Settings
@@ -33,19 +33,19 @@ def read(sheet: Sheet, stations: Stations, settings: Settings) -> Pointings:
     """Read a table of observations, and add the stations that it names."""
     if sheet.is_instruments:
         return instrument_table.pointings(sheet.name, sheet.columns, sheet.chosen, stations, settings, sheet.faults)
-    monitor = stations.monitor
-    taken = _laid_out(sheet, monitor)
+    log = stations.log
+    taken = _laid_out(sheet, log)
     ends = taken.columns["from_id"].cells, taken.columns["to_id"].cells
-    taken = abbreviations.settled(taken, lambda: stations.lengths(stations.find(*ends)), settings.length_unit, monitor)
+    taken = abbreviations.settled(taken, lambda: stations.lengths(stations.find(*ends)), settings.length_unit, log)
     if not {"zenith", "vert_dist", "mark_dh", "dh_known"} & set(taken.columns):
         raise matching.missing(sheet, roles.BOOK["zenith"])
-    taken = _without_doubtful_weather(_without_zero_distances(layout.unfolded(taken)), monitor)
-    taken = setup_heights.with_centimetres(taken, settings.length_unit, monitor)
-    rows = taken.rows(settings.length_unit, monitor)
-    taken.warn_of_unused(monitor, vocabulary.BESIDE_POINTINGS)
+    taken = _without_doubtful_weather(_without_zero_distances(layout.unfolded(taken)), log)
+    taken = setup_heights.with_centimetres(taken, settings.length_unit, log)
+    rows = taken.rows(settings.length_unit, log)
+    taken.warn_of_unused(log, vocabulary.BESIDE_POINTINGS)
     pairs = stations.locate(rows)
     pointings = Pointings(sheet.name, pairs, rows, {name: rows.optional(name) for name in _NUMBERS if name in rows})
-    setup_heights.warn(taken, settings.length_unit, monitor, rows)
+    setup_heights.warn(taken, settings.length_unit, log, rows)
     pointings.zenith = unknown(rows.count)
     if "zenith" in taken.columns:
         vertical_circle.read(taken, pointings, settings)
@@ -62,7 +62,7 @@ def read(sheet: Sheet, stations: Stations, settings: Settings) -> Pointings:
     return replace(pointings, rows=rows.take(np.arange(rows.count)))
 
 
-def _laid_out(sheet: Sheet, monitor: Monitor) -> Taken:
+def _laid_out(sheet: Sheet, log: Log) -> Taken:
     """Return the columns by their roles, without station rows or blanks that mean "as above"."""
     sheet = split_columns.with_faces_named(split_columns.with_whole_angles(split_columns.with_whole_times(sheet)))
     taken = matching.take(height_headings.spelt_out(sheet), (*roles.BOOK.roles, *roles.AMBIGUOUS))
@@ -72,7 +72,7 @@ def _laid_out(sheet: Sheet, monitor: Monitor) -> Taken:
         columns["zenith"] = replace(angle, others=(second,))
     if angle and not angle.certain and header_key(angle.name) == "z" and sheet.find("x") and sheet.find("y"):
         del columns["zenith"]
-    return layout.filled_down(layout.without_dittos(replace(taken, columns=columns), monitor), monitor)
+    return layout.filled_down(layout.without_dittos(replace(taken, columns=columns), log), log)
 
 
 def _without_zero_distances(taken: Taken) -> Taken:
@@ -83,7 +83,7 @@ def _without_zero_distances(taken: Taken) -> Taken:
     return taken
 
 
-def _without_doubtful_weather(taken: Taken, monitor: Monitor) -> Taken:
+def _without_doubtful_weather(taken: Taken, log: Log) -> Taken:
     """Leave out the implausible cells of weather that was found by its heading alone. They cost no row its angle."""
     for name in ("temp_a", "pres_a", "hum_a"):
         given = taken.columns.get(name)
@@ -97,7 +97,7 @@ def _without_doubtful_weather(taken: Taken, monitor: Monitor) -> Taken:
                 "Add their unit to the heading."
             )
             details = {"count": bad.sum(), "name": given.name, "cell": shown(given.cells[bad.argmax()])}
-            monitor.warn(text.format(table=taken.sheet.name, unit=COLUMNS[name].unit, **details))
+            log.warn(text.format(table=taken.sheet.name, unit=COLUMNS[name].unit, **details))
             # Of a column in the wrong unit, the plausible rest is wrong too.
             dropped = bad | (bad.sum() > np.isfinite(values).sum() / 10)
             taken = taken.with_column(name, cells=given.cells.blanked(dropped))
@@ -106,7 +106,7 @@ def _without_doubtful_weather(taken: Taken, monitor: Monitor) -> Taken:
 
 def _weather(rows: Rows, name: str) -> Array:
     """Return numbers if all cells are, and else the words, which the step that uses them will judge."""
-    values, unreadable = numbers_in(rows.cells(name), rows.monitor.check)
+    values, unreadable = numbers_in(rows.cells(name), rows.log.check)
     return Cells.of(rows.cells(name)).stored() if unreadable.any() else values
 
 

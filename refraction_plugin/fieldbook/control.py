@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..monitor import Monitor
+from ..log import Log
 from ..sheets import matching, roles, vocabulary
 from ..sheets.quantities import Taken
 from ..sheets.sheet import Sheet
@@ -21,7 +21,7 @@ _LIKE_MILLIMETRES = 0.5
 """A deviation without a unit that is this large or more is hardly in metres or feet."""
 
 
-def read(sheet: Sheet, length_unit: int, monitor: Monitor, rough: Callable[[], Mapping[str, float]]) -> Rows:
+def read(sheet: Sheet, length_unit: int, log: Log, rough: Callable[[], Mapping[str, float]]) -> Rows:
     """Return the columns id, height and perhaps height_sd, in metres.
 
     ``length_unit`` is a :class:`LengthUnit`, and ``rough`` gives the stations' own heights in metres.
@@ -29,12 +29,12 @@ def read(sheet: Sheet, length_unit: int, monitor: Monitor, rough: Callable[[], M
     taken = matching.take(sheet, roles.CONTROL.roles)
     if length_unit != LengthUnit.METRES and _fits_only_as_metres(taken, length_unit, rough()):
         text = tr("{table}: the control was taken in metres, as only then does it fit the stations' heights.")
-        monitor.warn(text.format(table=sheet.name))
+        log.warn(text.format(table=sheet.name))
         length_unit = LengthUnit.METRES
-    rows = taken.rows(length_unit, monitor)
+    rows = taken.rows(length_unit, log)
     if "height_sd" not in rows:
-        taken.warn_of_unused(monitor, vocabulary.COORDINATES)
-    warn_of_millimetres(taken, "height_sd", length_unit, monitor)
+        taken.warn_of_unused(log, vocabulary.COORDINATES)
+    warn_of_millimetres(taken, "height_sd", length_unit, log)
     return rows
 
 
@@ -49,7 +49,7 @@ def _fits_only_as_metres(taken: Taken, length_unit: int, rough: Mapping[str, flo
     return bool(fits.all() and misses.any())
 
 
-def warn_of_millimetres(taken: Taken, column: str, length_unit: int, monitor: Monitor) -> None:
+def warn_of_millimetres(taken: Taken, column: str, length_unit: int, log: Log) -> None:
     """Warn if most deviations in a column have no unit, and are too large for the length unit."""
     given = taken.columns.get(column)
     if given and not given.unit and given.typical() >= _LIKE_MILLIMETRES:
@@ -57,4 +57,4 @@ def warn_of_millimetres(taken: Taken, column: str, length_unit: int, monitor: Mo
             "{table}: standard deviations of about {value:g} were taken in {unit}. If they are millimetres, add "
             "[mm] to their heading."
         )
-        monitor.warn(text.format(table=taken.sheet.name, value=given.typical(), unit=LengthUnit(length_unit).symbol))
+        log.warn(text.format(table=taken.sheet.name, value=given.typical(), unit=LengthUnit(length_unit).symbol))

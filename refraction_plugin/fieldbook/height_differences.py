@@ -42,7 +42,7 @@ def convert(pointings: Pointings, map_length: Callable[[], Array], instrument_k:
             "The height differences were taken from mark to mark, with the instrument and target heights in them. "
             "If they are from the instrument to the target, rename them VD. Or: {choose}"
         )
-        rows.monitor.warn(text.format(choose=how_to_choose("vert_dist")))
+        rows.log.warn(text.format(choose=how_to_choose("vert_dist")))
     rise = first_known(vertical, of_marks - offset)
     measured = np.isfinite(first_known(slope, level))
     _to_angles(pointings, wanted & measured, rise, instrument_k)
@@ -70,7 +70,7 @@ def _to_angles(pointings: Pointings, which: Array, rise: Array, instrument_k: fl
         "{count} height differences were turned back into zenith angles and slope distances. The curvature and the "
         "refraction that the instrument applied, with k = {k:g}, were undone."
     )
-    rows.monitor.info(text.format(count=which.sum(), k=instrument_k))
+    rows.log.info(text.format(count=which.sum(), k=instrument_k))
 
 
 def _to_levelling(pointings: Pointings, which: Array, dh: Array, map_length: Array) -> None:
@@ -82,7 +82,7 @@ def _to_levelling(pointings: Pointings, which: Array, dh: Array, map_length: Arr
     pointings.dh_sd = np.where(which, first_known(known_sd, one_way_sd(map_length)), known_sd)
     rows.note(which & np.isfinite(dh), tr("a height difference without a distance: used as it is, with no correction"))
     text = tr("{count} height differences have no distance, so their refraction cannot be corrected.")
-    rows.monitor.warn(text.format(count=which.sum()))
+    rows.log.warn(text.format(count=which.sum()))
 
 
 def _compare(rows: Rows, zenith: Array, slope: Array, level: Array, vertical: Array) -> None:
@@ -96,7 +96,7 @@ def _compare(rows: Rows, zenith: Array, slope: Array, level: Array, vertical: Ar
     rows.note(off, lambda row: text.format(misfit=misfit[row]))
     if off.any():
         text = tr("On {count} rows the angle contradicts the horizontal or vertical distance. Check the units.")
-        rows.monitor.warn(text.format(count=off.sum()))
+        rows.log.warn(text.format(count=off.sum()))
 
 
 def _warn_if_levelled(pointings: Pointings, dh: Array, offset: Array, instrument_k: float) -> None:
@@ -113,4 +113,4 @@ def _warn_if_levelled(pointings: Pointings, dh: Array, offset: Array, instrument
             "A height difference beside an angle is taken for the instrument's own, and is not used. If it was "
             "levelled, rename it dh_known. Or: {choose}"
         )
-        rows.monitor.warn(text.format(choose=how_to_choose("dh_known")))
+        rows.log.warn(text.format(choose=how_to_choose("dh_known")))

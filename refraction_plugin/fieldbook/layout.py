@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array, Groups, last_where
-from ..monitor import Monitor
+from ..log import Log
 from ..sheets import vocabulary
 from ..sheets.quantities import Given, Taken
 from ..tables.cells import Cells, loose, text_of
@@ -20,11 +20,11 @@ _OF_SET_UP = ("height_a", "session", "setup", "time", "temp_a", "pres_a", "hum_a
 """What a blank cell takes from above, as long as the instrument stays."""
 
 
-def without_dittos(taken: Taken, monitor: Monitor) -> Taken:
+def without_dittos(taken: Taken, log: Log) -> Taken:
     """Put the cell above in place of each ditto mark."""
 
     def resolved(given: Given) -> Given:
-        monitor.check()
+        log.check()
         ditto = given.cells.by_shape(_is_ditto)
         if not ditto.any():
             return given
@@ -38,7 +38,7 @@ def _is_ditto(text: str) -> bool:
     return "".join(text.casefold().split()).strip("-–—").translate(_QUOTES).replace("''", '"') in _DITTOS
 
 
-def filled_down(taken: Taken, monitor: Monitor) -> Taken:
+def filled_down(taken: Taken, log: Log) -> Taken:
     """Fill the blank cells that mean "as above", and drop the rows that only announce a station."""
     table = {name: given.cells for name, given in taken.columns.items()}
     pointing = np.isin(taken.source, list(taken.sheet.faults))
@@ -57,14 +57,14 @@ def filled_down(taken: Taken, monitor: Monitor) -> Taken:
             table[name] = table[name].copied(source)
             filled[name] = np.count_nonzero((source >= 0) & ~own & pointing)
     if counts := ", ".join(f"{name} ({count})" for name, count in filled.items() if count):
-        monitor.info(tr("Blank cells were filled from above, within each set-up: {counts}.").format(counts=counts))
+        log.info(tr("Blank cells were filled from above, within each set-up: {counts}.").format(counts=counts))
     idle = np.flatnonzero(names_station & (np.bincount(set_up, pointing)[set_up] == 0)).tolist()
     if idle:
         text = tr("{table}: these rows have neither a target nor pointings below them, and were skipped: {rows}.")
         skipped = [f"{taken.source[row] + 1} ({text_of(table['from_id'][row])[:30]})" for row in idle]
-        monitor.warn(text.format(table=taken.sheet.name, rows=listed(skipped)))
+        log.warn(text.format(table=taken.sheet.name, rows=listed(skipped)))
     taken = replace(taken, columns={name: replace(given, cells=table[name]) for name, given in taken.columns.items()})
-    return _with_standing_target_heights(taken if pointing.all() else taken.select(np.flatnonzero(pointing)), monitor)
+    return _with_standing_target_heights(taken if pointing.all() else taken.select(np.flatnonzero(pointing)), log)
 
 
 def _starts_of_set_ups(table: dict[str, Cells], pointing: Array) -> Array:
@@ -88,14 +88,14 @@ def _last_for_target(own: Array, set_up: Array, targets: Cells) -> Array:
     return np.where((source < 0) & (set_up[for_all] == set_up), for_all, source)
 
 
-def _with_standing_target_heights(taken: Taken, monitor: Monitor) -> Taken:
+def _with_standing_target_heights(taken: Taken, log: Log) -> Taken:
     """A few blanks are omissions and stay. Where most are blank, the height was booked only when it changed."""
     given = taken.columns.get("height_b")
     blanks = np.count_nonzero(~given.cells.filled) if given else 0
     if not given or 2 * blanks <= len(given.cells) or given.cells[0] is None:
         return taken
     text = tr("{table}: {count} blank target heights were taken to be as above. Type 0 for a sight to the mark itself.")
-    monitor.warn(text.format(table=taken.sheet.name, count=blanks))
+    log.warn(text.format(table=taken.sheet.name, count=blanks))
     return taken.with_column("height_b", cells=given.cells[last_where(given.cells.filled)])
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..monitor import Monitor
+from ..log import Log
 from ..records.settings import Settings
 from ..sheets import headings, matching, vocabulary
 from ..sheets.quantities import Given, Taken
@@ -41,7 +41,7 @@ class _Difference(NamedTuple):
     rise: float
 
 
-def differences(sheet: Sheet, settings: Settings, monitor: Monitor) -> Taken | None:
+def differences(sheet: Sheet, settings: Settings, log: Log) -> Taken | None:
     """Return from_id, to_id and dh_known, or None if the table is no such book."""
     taken = matching.take(sheet, (*STAFFS, _POINT_ROLE))
     if not {"backsight", "foresight", "to_id"} <= set(taken.columns) or "dh_known" in sheet.chosen.columns:
@@ -52,8 +52,8 @@ def differences(sheet: Sheet, settings: Settings, monitor: Monitor) -> Taken | N
     if not read or read[0].fore is not None or all(position.back is not None for position in read):
         return None
     refuse_millimetres(taken)
-    taken.log(settings.length_unit, monitor)
-    taken.warn_of_unused(monitor, vocabulary.BESIDE_STAFFS)
+    taken.tell(settings.length_unit, log)
+    taken.warn_of_unused(log, vocabulary.BESIDE_STAFFS)
     found = list(_reduced(positions))
     rows, starts, ends, rises = zip(*found) if found else ((), (), (), ())
     point = taken.columns["to_id"]

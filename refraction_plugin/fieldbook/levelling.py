@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..monitor import Monitor
+from ..log import Log
 from ..records.pointings import Pointings
 from ..records.settings import Settings
 from ..records.stations import Stations
@@ -26,20 +26,20 @@ def read(sheet: Sheet, stations: Stations, settings: Settings) -> Pointings:
     """Read differences, a backsight and a foresight in each row, or a level book, in metres."""
     if sheet.is_instruments:
         return angle_book.read(sheet, stations, settings)
-    monitor = stations.monitor
-    booked = level_book.differences(sheet, settings, monitor)
+    log = stations.log
+    booked = level_book.differences(sheet, settings, log)
     wanted = [role for role in roles.LEVELLING.roles if role.column != "intermediate"]
-    taken = booked or _with_falls(layout.without_dittos(matching.take(sheet, wanted), monitor))
+    taken = booked or _with_falls(layout.without_dittos(matching.take(sheet, wanted), log))
     from_staffs = "dh_known" not in taken.columns
     if from_staffs and not all(name in taken.columns for name in _STAFFS):
         raise matching.missing(sheet, roles.LEVELLING["dh_known"])
     if from_staffs:
         level_book.refuse_millimetres(taken)
     if "level_len" in taken.columns:
-        taken = _with_lengths(taken, monitor)
-    rows = taken.rows(settings.length_unit, monitor)
+        taken = _with_lengths(taken, log)
+    rows = taken.rows(settings.length_unit, log)
     if not booked:
-        taken.warn_of_unused(monitor)
+        taken.warn_of_unused(log)
     pairs = stations.locate(rows)
     columns = {name: rows.optional(name) for name in _VALUES if name in rows}
     if from_staffs:
@@ -48,7 +48,7 @@ def read(sheet: Sheet, stations: Stations, settings: Settings) -> Pointings:
     if from_staffs or booked:
         empty = tr("a staff reading is empty or no number")
     rows.flag(~np.isfinite(columns["dh_known"]) & rows.valid, Status.BAD_VALUE, empty)
-    warn_of_millimetres(taken, "dh_sd", settings.length_unit, monitor)
+    warn_of_millimetres(taken, "dh_sd", settings.length_unit, log)
     label = tr("levelling {row}")
     columns["obs_row"] = np.array([label.format(row=row + 1) for row in taken.source.tolist()], object)
     return Pointings(sheet.name, pairs, rows, columns)
@@ -64,7 +64,7 @@ def _with_falls(taken: Taken) -> Taken:
     return taken.with_column("dh_known", cells=rise.cells.replaced(falling, -falls[falling]))
 
 
-def _with_lengths(taken: Taken, monitor: Monitor) -> Taken:
+def _with_lengths(taken: Taken, log: Log) -> Taken:
     """A route of 0 is not measured. Levellers count in kilometres, and do not always say so."""
     given = taken.columns["level_len"]
     heading, unit = "".join(headings.words(taken.sheet.heading(given.name))), given.unit
@@ -72,6 +72,6 @@ def _with_lengths(taken: Taken, monitor: Monitor) -> Taken:
         unit = heading
     elif not unit and given.typical() < _LIKE_KILOMETRES:
         text = tr("{table}: the short lengths in “{name}” were taken in kilometres. If not, add [m] to the heading.")
-        monitor.warn(text.format(table=taken.sheet.name, name=given.name))
+        log.warn(text.format(table=taken.sheet.name, name=given.name))
         unit = "km"
     return taken.with_column("level_len", cells=given.cells.blanked(given.typed == 0), unit=unit)

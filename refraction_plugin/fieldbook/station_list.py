@@ -12,7 +12,7 @@ from ..arrays import Array, first_known, unknown
 from ..errors import InputError
 from ..geo import wkb
 from ..geo.frame import Frame
-from ..monitor import Monitor
+from ..log import Log
 from ..records.settings import Settings
 from ..records.stations import Declared, Stations
 from ..sheets import angles, headings, matching, roles, split_columns, units, vocabulary
@@ -30,18 +30,18 @@ _HEMISPHERES = {"east": ("E|в\\. ?д\\.?", "W|з\\. ?д\\.?"), "north": ("N|с\
 """Patterns for the positive and the negative side. O is left out: it is Ost, but also ouest and oeste."""
 
 
-def read(sheet: Sheet | None, frame: Frame, crs: Declared | None, settings: Settings, monitor: Monitor) -> Stations:
+def read(sheet: Sheet | None, frame: Frame, crs: Declared | None, settings: Settings, log: Log) -> Stations:
     """Read points, or a table with or without coordinates. Without a list, the observations name all stations."""
     if sheet is None:
-        return Stations(frame, crs, monitor)
+        return Stations(frame, crs, log)
     vertical, wanted = frame.vertical_unit, roles.STATIONS.roles
     if sheet.is_instruments:
         settings, vertical = replace(settings, length_unit=LengthUnit.METRES, use_z=False), 1.0
         wanted += (roles.Role("", "xy_origin"), roles.Role("", "z_origin"))
     taken = _in_degrees(matching.take(split_columns.with_whole_angles(sheet), wanted))
     unit = min(LengthUnit, key=lambda unit: abs(unit.metres - vertical)) if vertical else settings.length_unit
-    rows = taken.rows(unit, monitor)
-    stations = Stations(_with_grid_unit(frame, taken, crs, settings.length_unit), crs, monitor)
+    rows = taken.rows(unit, log)
+    stations = Stations(_with_grid_unit(frame, taken, crs, settings.length_unit), crs, log)
     points = _points(taken, rows, stations.frame, crs)
     stations.enter(sheet.name, rows, points[:, :2])
     if settings.use_z:
@@ -53,7 +53,7 @@ def read(sheet: Sheet | None, frame: Frame, crs: Declared | None, settings: Sett
     if "height" in stations.values and not vertical and not stated:
         stations.assumed_unit = LengthUnit(unit).metres
     if "height" not in stations.values or np.isnan(stations.xy).all():
-        taken.warn_of_unused(monitor, vocabulary.COORDINATES if any(sheet.blobs) else "")
+        taken.warn_of_unused(log, vocabulary.COORDINATES if any(sheet.blobs) else "")
     return stations
 
 
@@ -107,7 +107,7 @@ def _points(taken: Taken, rows: Rows, frame: Frame, crs: Declared | None) -> Arr
             text = tr(
                 "{table}: X was taken as north and Y as east, as only then do the stations lie in the CRS's area."
             )
-            rows.monitor.warn(text.format(table=sheet.name))
+            rows.log.warn(text.format(table=sheet.name))
             points = swapped
     _warn_of_crs(points, taken, rows, frame, crs)
     return points
@@ -154,8 +154,8 @@ def _warn_of_crs(points: Array, taken: Taken, rows: Rows, frame: Frame, crs: Dec
         )
         names = [name for name, off in zip(rows.texts("id"), outside) if off]
         details = {"count": len(names), "crs": crs.name if crs else "", "names": listed(names)}
-        rows.monitor.warn(text.format(table=taken.sheet.name, **details))
+        rows.log.warn(text.format(table=taken.sheet.name, **details))
     stated = _unit_in_heading(taken, LengthUnit.METRES)
     if stated and abs(stated / frame.plane_unit - 1) > 0.001:
         text = tr("{table}: the unit in the heading “{name}” is not that of the CRS, which was used.")
-        rows.monitor.warn(text.format(table=taken.sheet.name, name=taken.columns["east"].name))
+        rows.log.warn(text.format(table=taken.sheet.name, name=taken.columns["east"].name))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, Groups
 from ..errors import InputError
-from ..monitor import Monitor
+from ..log import Log
 from ..records.pointings import OpenUnit, Pointings
 from ..records.settings import Settings
 from ..sheets import angles, headings, vocabulary
@@ -30,13 +30,13 @@ _PACKED_FROM = 8
 
 def read(taken: Taken, pointings: Pointings, settings: Settings) -> None:
     """Add zenith, and face and direction where there are any, and flag the bad readings."""
-    given, rows, monitor = taken.columns["zenith"], pointings.rows, pointings.rows.monitor
+    given, rows, log = taken.columns["zenith"], pointings.rows, pointings.rows.log
     heading, elevation = taken.sheet.heading(given.name), settings.elevation
-    unit, stated, contradiction = _unit(given, heading, settings.angle_unit, monitor)
+    unit, stated, contradiction = _unit(given, heading, settings.angle_unit, log)
     if not elevation and headings.match(heading, vocabulary.ELEVATION_ANGLE, angles.is_unit, faces=True):
-        monitor.info(tr("The angles are elevations, as the heading “{heading}” says.").format(heading=heading))
+        log.info(tr("The angles are elevations, as the heading “{heading}” says.").format(heading=heading))
         elevation = True
-    typed = _undo_days(given.cells, monitor) if unit == AngleUnit.DMS and not elevation else given.cells
+    typed = _undo_days(given.cells, log) if unit == AngleUnit.DMS and not elevation else given.cells
     zenith, face_two, faults = angles.zeniths(typed, unit, elevation)
     text = tr("the angle “{cell}” {fault}")
     rows.flag(faults.astype(bool), Status.BAD_VALUE, lambda row: text.format(cell=shown(typed[row]), fault=faults[row]))
@@ -46,13 +46,13 @@ def read(taken: Taken, pointings: Pointings, settings: Settings) -> None:
         if not elevation and typed.each(lambda cell: shown(cell)[:1] in tuple("-−–—‐‑－"), bool).any():
             text = tr("the angles lie about 0 and some are negative, as elevation angles do")
             rows.flag(read & rows.valid, Status.BAD_VALUE, text)
-        monitor.warn(tr("Most sights are almost vertical. Are zenith angles and elevation angles mixed up?"))
+        log.warn(tr("Most sights are almost vertical. Are zenith angles and elevation angles mixed up?"))
     if read.any() and unit == AngleUnit.DEGREES:
-        _warn_of_other_unit(typed, monitor)
+        _warn_of_other_unit(typed, log)
     face_two |= _labelled_two(Cells.of(rows.cells("face"))) if "face" in rows else False
     second = face_two | (np.diff(taken.source, prepend=-1) == 0)
     if elevation and _are_mirrored(zenith[read], second[read], pointings.pairs[read]):
-        monitor.info(tr("Face two reads elevations with the opposite sign, as the pairs of faces show."))
+        log.info(tr("Face two reads elevations with the opposite sign, as the pairs of faces show."))
         zenith, face_two = np.where(second, 180 - zenith, zenith), second
     pointings.zenith = zenith
     pointings.open_unit = OpenUnit(stated, contradiction, typed.valued, partial(_otherwise, typed, unit, elevation))
@@ -62,7 +62,7 @@ def read(taken: Taken, pointings: Pointings, settings: Settings) -> None:
         _read_directions(taken.columns["direction"], unit, pointings)
 
 
-def _unit(given: Given, heading: str, chosen: int | None, monitor: Monitor) -> tuple[AngleUnit, bool, str]:
+def _unit(given: Given, heading: str, chosen: int | None, log: Log) -> tuple[AngleUnit, bool, str]:
     """Return the unit that the user chose, else the table's; whether the table states it; and any contradiction."""
     stated = angles.stated_unit(given.cells, given.unit)
     if chosen is None and stated is None:
@@ -70,13 +70,13 @@ def _unit(given: Given, heading: str, chosen: int | None, monitor: Monitor) -> t
         raise InputError(text.format(option=option("ANGLE_UNIT")))
     unit = AngleUnit(stated or 0 if chosen is None else chosen)
     if chosen is None:
-        monitor.info(tr("The angle unit is “{unit}”, as the table says.").format(unit=tr(UNIT_TITLES[unit])))
+        log.info(tr("The angle unit is “{unit}”, as the table says.").format(unit=tr(UNIT_TITLES[unit])))
     contradiction = ""
     bare = None in map(angles.shown_unit, given.cells[given.cells.valued].shapes())
     if bare and stated not in (None, unit) and (stated != AngleUnit.DEGREES or unit == AngleUnit.GON):
         text = tr("the heading “{heading}” contradicts the angle unit “{unit}”")
         problem = text.format(heading=heading, unit=tr(UNIT_TITLES[unit]))
-        monitor.warn(tr("Check the angle unit: {problem}.").format(problem=problem))
+        log.warn(tr("Check the angle unit: {problem}.").format(problem=problem))
         contradiction = problem if AngleUnit.GON in (stated, unit) else ""
     return unit, stated == unit or not bare, contradiction
 
@@ -92,15 +92,15 @@ def _otherwise(typed: Cells, unit: AngleUnit, elevation: bool, rows: Array) -> d
     return {"" if way == (unit, elevation) else name: angles.zeniths(sample, *way)[0] for name, way in ways.items()}
 
 
-def _warn_of_other_unit(typed: Cells, monitor: Monitor) -> None:
+def _warn_of_other_unit(typed: Cells, log: Log) -> None:
     """Give the warnings on decimal degrees that need no stations."""
     numbers = typed.numbers()[0]
     numbers = numbers[np.isfinite(numbers)]
     if len(numbers) >= _PACKED_FROM and (np.abs(numbers % 200 - 100) < 5).mean() > 0.75:
-        monitor.warn(tr("The angles gather around 100, as level sights do in gon. Check the angle unit."))
+        log.warn(tr("The angles gather around 100, as level sights do in gon. Check the angle unit."))
     fine = np.unique(numbers[np.round(numbers, 3) != numbers][:1000])
     if len(fine) >= _PACKED_FROM and np.isfinite(angles.in_degrees(Cells.of(fine), AngleUnit.PACKED)[0]).all():
-        monitor.warn(tr("No angle has over 59 in the places of minutes or seconds: are they in DDD.MMSS?"))
+        log.warn(tr("No angle has over 59 in the places of minutes or seconds: are they in DDD.MMSS?"))
 
 
 def _labelled_two(faces: Cells) -> Array:
@@ -130,12 +130,12 @@ def _read_directions(given: Given, unit: AngleUnit, pointings: Pointings) -> Non
         pointings.rows.note(faults.astype(bool), lambda row: text.format(cell=shown(given.cells[row])))
 
 
-def _undo_days(typed: Cells, monitor: Monitor) -> Cells:
+def _undo_days(typed: Cells, log: Log) -> Cells:
     """A spreadsheet stores 89:46:52.6 as 3.74 days. No other unit has level sights near 3.75 and 11.25."""
-    days = typed.numbers(monitor.check)[0]
+    days = typed.numbers(log.check)[0]
     hours = 24 * days[np.isfinite(days)]
     if not len(hours) or np.median(hours) > 360 or np.median(np.abs(hours % 180 - 90)) > 30:
         return typed
-    monitor.info(tr("The spreadsheet took the angles for hours, minutes and seconds. They were read back as angles."))
+    log.info(tr("The spreadsheet took the angles for hours, minutes and seconds. They were read back as angles."))
     rows = np.flatnonzero((days > 0) & (days <= 15))
     return typed.replaced(rows, list(map(angles.from_days, days[rows].tolist())))

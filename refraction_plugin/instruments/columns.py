@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, first_known, grouped, unknown
 from ..geo.frame import MEAN_RADIUS
-from ..monitor import Monitor
+from ..log import Log
 from ..records.stations import Origin
 from ..surveying.one_way import USUAL_K, one_way_sd
 from ..tables.rows import SEPARATOR, Results
@@ -37,7 +37,7 @@ def stations(raw: RawFile, unit: float) -> Results:
     }
 
 
-def differences(raw: RawFile, monitor: Monitor) -> Results:
+def differences(raw: RawFile, log: Log) -> Results:
     """Return the height differences. Those from an angle are brought to the usual k, and weigh as one-way sights."""
     table = raw.differences
     reduced, length, k = ~table["levelled"], table["level_len"], table["k_applied"]
@@ -53,7 +53,7 @@ def differences(raw: RawFile, monitor: Monitor) -> Results:
             "{name}: {count} height differences come without their zenith angle. They count as one-way sights "
             "whose refraction cannot be estimated."
         )
-        monitor.warn(text.format(name=raw.name, count=reduced.sum()))
+        log.warn(text.format(name=raw.name, count=reduced.sum()))
     return {
         "from_id": table["from_id"],
         "to_id": table["to_id"],

@@ -21,10 +21,10 @@ _CURVED_SIGHT = 300.0
 
 
 def finish(book: Recorder, format: Format) -> RawFile:
-    """Return the book's content, and tell the monitor what was read and what was not."""
+    """Return the book's content, and tell the log what was read and what was not."""
     pointings, differences, backsights = (t.columns() for t in (book.pointings, book.differences, book.backsights))
     if format in (Format.GAMA, Format.STARNET):
-        pointings = joined(pointings, book.source.monitor)
+        pointings = joined(pointings, book.source.log)
     tables = (pointings, differences, backsights)
     used = np.unique(np.concatenate([table[end] for table in tables for end in ("from_id", "to_id")]))
     names = book.names.final(used)
@@ -90,13 +90,13 @@ def _passed_over(raw: RawFile) -> str:
 
 
 def _report(book: Recorder, raw: RawFile, names: Array) -> None:
-    pointings, monitor = raw.pointings, book.source.monitor
+    pointings, log = raw.pointings, book.source.log
     zenith = pointings["zenith"][~np.isnan(pointings["zenith"])]
     text = tr("{name} is read as {format}. Pointings with a zenith angle: {angles}. Height differences: {dh}.")
     counts = {"angles": len(zenith), "dh": len(raw.differences["to_id"])}
-    monitor.info(text.format(name=raw.name, format=tr(FORMAT_TITLES[raw.format]), **counts))
+    log.info(text.format(name=raw.name, format=tr(FORMAT_TITLES[raw.format]), **counts))
     if raw.passed_over:
-        monitor.info(_passed_over(raw))
+        log.info(_passed_over(raw))
     for line, cause in raw.damaged[:_LINES_SHOWN]:
         book.warn(tr("Line {line} is damaged and left out: {cause}.").format(line=line, cause=cause))
     if rest := [damage.line for damage in raw.damaged[_LINES_SHOWN:]]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, unknown
 from ..geo.frame import Frame
-from ..monitor import Monitor
+from ..log import Log
 from ..records import labels
 from ..records.pointings import Pointings
 from ..records.settings import Settings
@@ -31,16 +31,16 @@ def pointings(
     name: str, columns: Table, chosen: Chosen, stations: Stations, settings: Settings, faults: Mapping[int, str] = {}
 ) -> Pointings:
     """Take the rows as they stand, fresh from a file or stored and perhaps edited. Empty columns are left out."""
-    monitor, count = stations.monitor, len(columns["file_line"])
+    log, count = stations.log, len(columns["file_line"])
     if settings.elevation or settings.angle_unit:
         text = tr("{table} is from an instrument's file, so its angle unit is known. The one chosen is not used.")
-        monitor.info(text.format(table=name))
+        log.info(text.format(table=name))
     columns = {**columns, **{column: columns[choice.name] for column, choice in chosen.columns.items()}}
     table = {
         key: cells for key, values in columns.items() if (cells := Cells.of(values)).filled.any() or key in _ALWAYS
     }
-    table["to_id"], ambiguous = point_numbers.told_apart(name, Rows(count, table, monitor))
-    rows = Rows(count, table, monitor)
+    table["to_id"], ambiguous = point_numbers.told_apart(name, Rows(count, table, log))
+    rows = Rows(count, table, log)
     rows.clock = Clock(day_first=chosen.day_first)
     chain.repeat_warnings(rows)
     rows.notes[:] = rows.texts("obs_note")
@@ -55,11 +55,11 @@ def pointings(
     return found
 
 
-def stations(name: str, columns: Results, frame: Frame, crs: Declared | None, monitor: Monitor) -> Stations:
+def stations(name: str, columns: Results, frame: Frame, crs: Declared | None, log: Log) -> Stations:
     """Take a file's coordinates, if it has any, for the list of stations."""
-    found, xy = Stations(frame, crs, monitor), np.column_stack([columns["east"], columns["north"]])
+    found, xy = Stations(frame, crs, log), np.column_stack([columns["east"], columns["north"]])
     if len(xy):
-        found.enter(name, Rows(len(xy), columns, monitor), xy)
+        found.enter(name, Rows(len(xy), columns, log), xy)
     return found
 
 
@@ -84,7 +84,7 @@ def _values(rows: Rows, table: dict[str, Cells]) -> Results:
 
 
 def _zenith(rows: Rows) -> Array:
-    degrees, unreadable = numbers_in(rows.cells("zenith"), rows.monitor.check)
+    degrees, unreadable = numbers_in(rows.cells("zenith"), rows.log.check)
     impossible = unreadable | (degrees < 0) | (degrees > 180)
     rows.flag(impossible & rows.valid, Status.BAD_VALUE, tr("zenith is no angle from 0° to 180°"))
     plumb = np.isfinite(degrees) & ~COLUMNS["zenith"].accepts(degrees)

@@ -22,7 +22,7 @@ def told_apart(table: str, rows: Rows) -> tuple[Cells, frozenset[str]]:
 
     Stations keep their names.
     """
-    monitor = rows.monitor
+    log = rows.log
     stations, targets = rows.texts("from_id"), rows.texts("to_id")
     level = first_known(rows.peek("slope_dist") * np.sin(np.radians(rows.peek("zenith"))), rows.peek("hor_dist"))
     polar = level * np.exp(1j * np.radians(rows.peek("direction") - 180 * (rows.peek("face") == 2)))
@@ -31,7 +31,7 @@ def told_apart(table: str, rows: Rows) -> tuple[Cells, frozenset[str]]:
     renamed: dict[str, str] = {}
     names = list(targets)
     for setup, members in grouped(zip(stations, rows.texts("setup")), range(rows.count)).items():
-        monitor.check()
+        log.check()
         seen = {
             targets[row]: polar[row] for row in members if targets[row] not in occupied and polar[row] == polar[row]
         }
@@ -52,5 +52,5 @@ def told_apart(table: str, rows: Rows) -> tuple[Cells, frozenset[str]]:
             "points of their own: {names}."
         )
         changes = listed([f"{old} → {new}" for new, old in renamed.items()], 5)
-        monitor.warn(text.format(table=table, count=len(renamed), names=changes))
+        log.warn(text.format(table=table, count=len(renamed), names=changes))
     return Cells.of(names), frozenset(renamed.values())

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from .. import limits
 from ..errors import InputError
-from ..monitor import Monitor
+from ..log import Log
 from ..tables import encodings
 from ..text import tr
 
@@ -23,9 +23,9 @@ _FRAMING = "\0\x02\x03\x04\x1a\ufeff\n"
 class Source:
     """A file that is read in pieces, so that only its values take memory."""
 
-    def __init__(self, path: Path, encoding: str | None, monitor: Monitor) -> None:
+    def __init__(self, path: Path, encoding: str | None, log: Log) -> None:
         self.path = path
-        self.monitor = monitor
+        self.log = log
         if not path.is_file():
             raise InputError(tr("{path} is not a file.").format(path=path))
         self.size = path.stat().st_size
@@ -51,7 +51,7 @@ class Source:
         """Yield the text in pieces."""
         with self.path.open("rb") as raw, self._decoded(raw) as stream:
             while chunk := stream.read(_CHUNK):
-                self.monitor.progress(raw.tell() / max(self.size, 1))
+                self.log.progress(raw.tell() / max(self.size, 1))
                 yield chunk
 
     def lines(self) -> Iterator[tuple[int, str]]:
@@ -97,7 +97,7 @@ class Source:
         try:
             with self.path.open(encoding=encoding, newline="") as stream:
                 while stream.read(_CHUNK):
-                    self.monitor.check()
+                    self.log.check()
         except (ValueError, LookupError):
             return False
         return True

@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 
 from ..errors import InputError
-from ..monitor import Monitor
+from ..log import Log
 from ..tables.cells import shown
 from ..text import tr
 from .finishing import finish
@@ -50,7 +50,7 @@ _TITLE_LINES = 5
 def read(
     path: str | os.PathLike[str],
     format: Format = Format.DETECT,
-    monitor: Monitor | None = None,
+    log: Log | None = None,
     encoding: str | None = None,
     length_unit: float | None = None,
 ) -> RawFile:
@@ -58,10 +58,10 @@ def read(
 
     ``encoding`` names the code page of a file that is not Unicode. ``length_unit`` is the metres in the unit of a
     file that states none; without it, metres are assumed with a warning. Damaged records, doubts and assumptions go
-    to ``monitor`` as warnings. Raises InputError if the file is past a limit or nothing in it can be read.
+    to ``log`` as warnings. Raises InputError if the file is past a limit or nothing in it can be read.
     """
     try:
-        source = Source(Path(path), encoding, monitor or Monitor())
+        source = Source(Path(path), encoding, log or Log())
         found = Format(format) or _detected(source)
         if found is None:
             text = tr("{name} is in none of the formats that can be read: {formats}.")
@@ -76,7 +76,7 @@ def read(
 def detect(path: str | os.PathLike[str]) -> Format | None:
     """Return a file's format, or None if it is not an instrument's file, such as a table, or cannot be opened."""
     try:
-        return _detected(Source(Path(path), None, Monitor()))
+        return _detected(Source(Path(path), None, Log()))
     except (OSError, InputError):
         return None
 
@@ -84,7 +84,7 @@ def detect(path: str | os.PathLike[str]) -> Format | None:
 def is_raw(path: str | os.PathLike[str]) -> bool:
     """Tell whether a file is for :func:`read`: in one of the formats, or with a fault that it will name."""
     try:
-        return _detected(Source(Path(path), None, Monitor())) is not None
+        return _detected(Source(Path(path), None, Log())) is not None
     except (OSError, InputError):
         return True
 

@@ -115,7 +115,7 @@ class Recorder:
 
     def warn(self, text: str) -> None:
         """Warn of something about the whole file."""
-        self.source.monitor.warn(f"{self.source.path.name}: {text}")
+        self.source.log.warn(f"{self.source.path.name}: {text}")
 
     def metres(self, length: float) -> float:
         """Convert a length from the file's unit."""

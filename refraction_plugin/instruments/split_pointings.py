@@ -7,11 +7,11 @@ from collections import deque
 
 import numpy as np
 
-from ..monitor import Monitor
+from ..log import Log
 from .raw_file import Columns
 
 
-def joined(pointings: Columns, monitor: Monitor) -> Columns:
+def joined(pointings: Columns, log: Log) -> Columns:
     """Give each zenith angle the direction and distance that other rows have for its line.
 
     The stations are still numbers. Rows that have given all they had are dropped.
@@ -28,7 +28,7 @@ def joined(pointings: Columns, monitor: Monitor) -> Columns:
     measured = {lines[row]: row for row in np.flatnonzero(has_distance).tolist()}
     for count, row in enumerate(np.flatnonzero(has_zenith & ~has_distance).tolist()):
         if not count % 10_000:
-            monitor.check()
+            log.check()
         donor = measured.get(lines[row], measured.get(lines[row][::-1]))
         if donor is not None:
             _take_distance(pointings, row, donor)

@@ -29,7 +29,7 @@ JOB = Job(joined(observed.READS, periods.READS, _ACCURACIES, _REFRACTION, chain.
 
 def run(sights: Sights, fixed: Sheet | None, settings: Settings) -> Adjusted:
     """Adjust to the control heights in ``fixed``, or free without them."""
-    held = fixed and control.read(fixed, settings.length_unit, sights.rows.monitor, lambda: rough_heights(sights))
+    held = fixed and control.read(fixed, settings.length_unit, sights.rows.log, lambda: rough_heights(sights))
     return solved(sights, held, settings).conclude()
 
 

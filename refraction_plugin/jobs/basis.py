@@ -68,7 +68,7 @@ def run(sights: Sights, settings: Settings) -> Results:
     keys = list(zip(stations, periods.sessions(rows)))
     usable = np.flatnonzero(rows.valid).tolist()
     for key, group in grouped((keys[row] for row in usable), usable).items():
-        rows.monitor.check()
+        rows.log.check()
         known = [row for row in group if reference[row]]
         if known:
             weighted = observed.pointings.length[known] ** 2 * factor[known]
@@ -78,7 +78,7 @@ def run(sights: Sights, settings: Settings) -> Results:
             rows.flag(group, Status.BAD_VALUE, tr("this station and period have no usable reference line"))
             lacking.append(" / ".join(filter(None, key)))
     if lacking:
-        rows.monitor.warn(tr("No reference line, so no k, for: {groups}.").format(groups=listed(lacking)))
+        rows.log.warn(tr("No reference line, so no k, for: {groups}.").format(groups=listed(lacking)))
     k = normal + fitted * factor
     c = _c_of(rows, k, NORMAL * q, factor) if by_heights else unknown(rows.count)
     results = chain.conclude(rows, "basis", {"k_a": k, "c_anom": c, "k_obs": k_obs, "ref_count": counts})

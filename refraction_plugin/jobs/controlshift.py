@@ -58,7 +58,7 @@ def run(sights: Sights, settings: Settings) -> Results:
     shift, gap, counts = np.where(good, 0, np.nan), unknown(rows.count), unknown(rows.count)
     lacking = []
     for (station, period), group in grouped(((a[r], session[r]) for r in others), others).items():
-        rows.monitor.check()
+        rows.log.check()
         targets = grouped((b[row] for row in group), group)
         controls = [(truth[station, to], same) for to, same in targets.items() if (station, to) in truth]
         if not controls:
@@ -73,9 +73,9 @@ def run(sights: Sights, settings: Settings) -> Results:
         else:
             rows.note(group, tr("one control line only: nothing checks the shift"))
     if lacking:
-        rows.monitor.warn(tr("No control line, so no shift, for: {groups}.").format(groups=listed(lacking)))
+        rows.log.warn(tr("No control line, so no shift, for: {groups}.").format(groups=listed(lacking)))
     if np.isfinite(gap).any():
-        rows.monitor.info(tr("The control lines disagree by up to {gap:.3f} m.").format(gap=np.nanmax(gap)))
+        rows.log.info(tr("The control lines disagree by up to {gap:.3f} m.").format(gap=np.nanmax(gap)))
     found = {"dh": dh + shift, "dh_shift": shift, "shift_gap": gap, "ref_count": counts}
     source = np.where(from_angle & np.isfinite(dh), "zenith", np.array(None))
     return {**chain.conclude(rows, "controlshift", found), "dh_raw": dh, "dh_source": source}

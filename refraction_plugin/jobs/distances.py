@@ -73,7 +73,7 @@ def run(sights: Sights, settings: Settings) -> Results:
     vapour = refractivity.vapour_pressure(air, humidity)
 
     mark_a, mark_b = marks(sights.lines, rows, settings)
-    check_pressure(air.pressure, first_known(mark_a, rows.optional("ray_z_a")), rows.monitor)
+    check_pressure(air.pressure, first_known(mark_a, rows.optional("ray_z_a")), rows.log)
     rise = _rise(radius, rows, mark_b - mark_a, distance)
     known = known_k(rows, settings.k, NORMAL * air.q_seen(rise))
     k = known["k_used"]
@@ -110,7 +110,7 @@ def _weather_at_a(rows: Rows, settings: Settings, is_light: bool) -> tuple[Air, 
             rows.require([name], tr("Distances need the weather at A: give it as a column or a constant."))
         readings.append(rows.essential(name) if constant is None else rows.setting(name, constant))
     if ((readings[2] > 0) & (readings[2] <= 1)).any():
-        rows.monitor.warn(tr("The humidity is 1 % or less. Is it a fraction? Give it in per cent."))
+        rows.log.warn(tr("The humidity is 1 % or less. Is it a fraction? Give it in per cent."))
     return Air(readings[0] + ZERO_CELSIUS, readings[1], np.zeros(rows.count)), readings[2]
 
 
@@ -139,7 +139,7 @@ def _check_gradient(rows: Rows, air: Air, k: Array, rise: Array, sag: Array) -> 
     rows.note(doubtful, lambda row: text.format(excess=excess[row]))
     if doubtful.any():
         warning = tr("On {count} lines k implies an unusual temperature gradient. Compare dist_ppm with ends_ppm.")
-        rows.monitor.warn(warning.format(count=doubtful.sum()))
+        rows.log.warn(warning.format(count=doubtful.sum()))
 
 
 def _refractivity_used(rows: Rows, applied: Applied, settings: Settings, at_a: Array, at_b: Array) -> Array:
@@ -152,9 +152,9 @@ def _refractivity_used(rows: Rows, applied: Applied, settings: Settings, at_a: A
                     "correction is applied already."
                 )
             )
-        rows.monitor.info(tr("The distances are taken as raw: without the instrument's own weather correction."))
+        rows.log.info(tr("The distances are taken as raw: without the instrument's own weather correction."))
         return 1e6 * (checked("reference_index", settings.reference_index) - 1)
-    rows.monitor.info(tr("The instrument's own weather correction is taken out before the path mean is applied."))
+    rows.log.info(tr("The instrument's own weather correction is taken out before the path mean is applied."))
     if applied == Applied.AT_A:
         return at_a
     rows.flag(np.isnan(at_b) & rows.valid, Status.BAD_VALUE, tr("the applied correction needs the readings at B"))

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..exports import Export, Station
 from ..exports.differences import k_of, of_angles, of_levelling
 from ..fieldbook import control
-from ..monitor import Monitor
+from ..log import Log
 from ..network import periods
 from ..network import settings as network
 from ..records.control import by_station, rough_heights
@@ -61,7 +61,7 @@ JOB = Job(
 
 def run(sights: Sights, fixed: Sheet | None, settings: Settings) -> Export:
     """Return the file's text. Rows that are not in it become ``bad_value``."""
-    rows, monitor = sights.rows, sights.rows.monitor
+    rows, log = sights.rows, sights.rows.log
     if "k_a" not in rows:
         rows.require(["k_used"], tr("Run “Height differences from zenith angles” or an adjustment first."))
     sights.require_names()
@@ -81,14 +81,14 @@ def run(sights: Sights, fixed: Sheet | None, settings: Settings) -> Export:
         differences = of_angles(sights, observed, has_angle, ends, is_adjusted, settings)
         differences += of_levelling(rows, observed, has_levelling, ends, names, is_adjusted, settings)
         write = exports.gama_xml if settings.format == Format.GAMA else exports.starnet_dat
-        export = write(_stations(sights, names, fixed, settings), differences, monitor)
+        export = write(_stations(sights, names, fixed, settings), differences, log)
         text = tr("{count} height differences are written as levelling, so the other program applies no k to them.")
-        monitor.info(text.format(count=len(differences)))
+        log.info(text.format(count=len(differences)))
     _report(rows, observed, kept, fixed, settings)
     return export
 
 
-def save(export: Export, path: str, settings: Settings, monitor: Monitor) -> None:
+def save(export: Export, path: str, settings: Settings, log: Log) -> None:
     """Write the file, and warn if its name is that of another format."""
     try:
         Path(path).parent.mkdir(parents=True, exist_ok=True)
@@ -98,7 +98,7 @@ def save(export: Export, path: str, settings: Settings, monitor: Monitor) -> Non
     suffix = Path(path).suffix.lower()
     if suffix not in SUFFIXES[settings.format] and any(suffix in suffixes for suffixes in SUFFIXES):
         text = tr("{path} is in the chosen format, “{format}”, though its name suggests another.")
-        monitor.warn(text.format(path=path, format=tr(FORMAT_TITLES[settings.format])))
+        log.warn(text.format(path=path, format=tr(FORMAT_TITLES[settings.format])))
 
 
 def _ends(sights: Sights, names: list[str]) -> Array:
@@ -111,7 +111,7 @@ def _stations(sights: Sights, names: list[str], fixed: Sheet | None, settings: S
     rough = rough_heights(sights)
     stations = {name: Station(name, height) for name, height in rough.items()}
     if fixed is not None:
-        table = control.read(fixed, settings.length_unit, sights.rows.monitor, lambda: rough)
+        table = control.read(fixed, settings.length_unit, sights.rows.log, lambda: rough)
         for name, height, sd in zip(names, *by_station(names, table)):
             if np.isfinite(height):
                 stations[name] = Station(name, height, True, sd)
@@ -132,17 +132,17 @@ def _angles(sights: Sights, observed: Observed, index: Array) -> str:
 
 
 def _report(rows: Rows, observed: Observed, kept: Array, fixed: Sheet | None, settings: Settings) -> None:
-    monitor = rows.monitor
+    log = rows.log
     rows.flag(~kept & rows.valid, Status.BAD_VALUE, tr("it has no result"))
     if not kept.all():
-        monitor.warn(
+        log.warn(
             tr("{count} rows have no result that this format holds, and are left out.").format(count=(~kept).sum())
         )
     if outliers := int((rows.peek("outlier")[kept] == 1).sum()):
-        monitor.warn(tr("{count} lines are outliers, and are in the export.").format(count=outliers))
+        log.warn(tr("{count} lines are outliers, and are in the export.").format(count=outliers))
     if settings.format != Format.CSV and (observed.kind[kept] == ELLIPSOIDAL).any():
-        monitor.warn(tr("With deflections but no geoid, the differences are ellipsoidal. So must the control be."))
+        log.warn(tr("With deflections but no geoid, the differences are ellipsoidal. So must the control be."))
     if settings.format == Format.CSV:
-        monitor.info(tr("Refraction is taken out of the angles. Run the other program with k = 0, and with curvature."))
+        log.info(tr("Refraction is taken out of the angles. Run the other program with k = 0, and with curvature."))
         if fixed is not None:
-            monitor.warn(tr("The control is not written: this format holds only angles."))
+            log.warn(tr("The control is not written: this format holds only angles."))

@@ -50,7 +50,7 @@ def run(sights: Sights, settings: Settings) -> Heights:
     rows.note(levelled & (observed.kind == ELLIPSOIDAL), tr("no geoid: k_obs takes dh_known as ellipsoidal"))
     rows.note(levelled & (np.abs(per_k) < _TOO_SHORT_FOR_K), _short_note())
     for kind, where in grouped(observed.kind[rows.valid], range(rows.count)).items():
-        rows.monitor.info(tr("dh_type is {kind} on {lines}.").format(kind=kind, lines=lines_of(len(where), rows.count)))
+        rows.log.info(tr("dh_type is {kind} on {lines}.").format(kind=kind, lines=lines_of(len(where), rows.count)))
     found = {"dh": dh, "dh_type": observed.kind, "k_used": k, "k_source": source, "k_obs": k_obs, "grad_obs": gradient}
     results = chain.conclude(rows, "heights", found, fell_back=(source != "k_a") & ("k_a" in rows))
     return Heights(results, *_reciprocal(sights, results, per_k, observed.pointings.length))
@@ -89,10 +89,10 @@ def _reciprocal(sights: Sights, results: Results, per_k: Array, length: Array) -
     (a, b), session = sights.names, periods.sessions(rows)
     matches = list(_matches(a, b, session, np.flatnonzero(rows.valid & sights.named).tolist()))
     first = [forward[0] for forward, _, _ in matches]
-    pairs = Rows(len(matches), {}, rows.monitor)
+    pairs = Rows(len(matches), {}, rows.log)
     dh, effect, slope = (unknown(2 * len(matches)).reshape(2, -1) for _ in range(3))
     for at, (forward, back, together) in enumerate(matches):
-        rows.monitor.progress(at / len(matches))
+        rows.log.progress(at / len(matches))
         for way, members in enumerate((forward, back)):
             dh[way, at], slope[way, at] = results["dh"][members].mean(), per_k[members].mean()
             effect[way, at] = (results["k_used"][members] * per_k[members]).mean()

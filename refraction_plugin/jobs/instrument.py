@@ -12,7 +12,7 @@ from ..geo import lines as geodesics
 from ..geo import wkb
 from ..geo.frame import Frame
 from ..instruments import Format, columns, read
-from ..monitor import Monitor
+from ..log import Log
 from ..reduction import placeholders
 from ..sheets.units import LengthUnit
 from ..tables import chain
@@ -46,18 +46,18 @@ class Tables:
     """Metres in the file's unit of length."""
 
 
-def run(path: str, frame: Frame, settings: Settings, monitor: Monitor) -> Tables:
+def run(path: str, frame: Frame, settings: Settings, log: Log) -> Tables:
     """Read a file whose coordinates are in ``frame``, which is a site grid if they have no CRS."""
     unit = None if settings.length_unit is None else LengthUnit(settings.length_unit).metres
-    raw = read(path, Format(settings.format), monitor, settings.encoding or None, unit)
+    raw = read(path, Format(settings.format), log, settings.encoding or None, unit)
     stations = columns.stations(raw, frame.grid_unit or frame.plane_unit)
     xy = np.column_stack([stations["east"], stations["north"]])
     if _in_degrees(frame) and np.isfinite(xy).any():
         text = tr("The coordinates in {name} are lengths, but the CRS is in degrees. Choose their projected CRS.")
         raise InputError(text.format(name=raw.name))
-    levelling = columns.differences(raw, monitor)
+    levelling = columns.differences(raw, log)
     observations = columns.observations(raw, levelling)
-    observations["obs_warn"] = chain.warnings_column(monitor, len(observations["from_id"]))
+    observations["obs_warn"] = chain.warnings_column(log, len(observations["from_id"]))
     return Tables(
         name=raw.name,
         observations=observations,

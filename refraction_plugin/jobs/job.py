@@ -9,7 +9,7 @@ from typing import Callable, ClassVar, Generic, TypeVar
 from ..geo import lines as geodesics
 from ..geo.frame import Frame
 from ..geo.lines import Lines
-from ..monitor import Monitor
+from ..log import Log
 from ..sheets.choices import Choices
 from ..sheets.lines import Attributes, sample
 from ..sheets.sheet import Sheet
@@ -48,7 +48,7 @@ class Job(Generic[Settings]):
         frame: Frame,
         table: Table,
         settings: Settings,
-        monitor: Monitor,
+        log: Log,
         overrides: Table | None = None,
         attributes: Attributes | None = None,
     ) -> Sights:
@@ -56,23 +56,23 @@ class Job(Generic[Settings]):
 
         ``attributes`` says which of those is which. Without it, their headings do.
         """
-        attributes = attributes or self.attributes(sample(tr("lines"), table, Choices()), settings, monitor)
-        standard = self.completed(attributes.standardised(table), settings, monitor)
-        rows = Rows(len(blobs), standard, monitor, overrides, self.reads, typed_constants(settings))
+        attributes = attributes or self.attributes(sample(tr("lines"), table, Choices()), settings, log)
+        standard = self.completed(attributes.standardised(table), settings, log)
+        rows = Rows(len(blobs), standard, log, overrides, self.reads, typed_constants(settings))
         attributes.describe(rows, table)
         return self.placed(blobs, frame, rows)
 
-    def attributes(self, sheet: Sheet, settings: Settings, monitor: Monitor) -> Attributes:
+    def attributes(self, sheet: Sheet, settings: Settings, log: Log) -> Attributes:
         """Find the columns that it reads in a table, or in its first rows."""
-        return Attributes.of(sheet, self.reads, monitor, getattr(settings, "time_column", ""))
+        return Attributes.of(sheet, self.reads, log, getattr(settings, "time_column", ""))
 
-    def completed(self, table: Table, settings: Settings, monitor: Monitor) -> Table:
+    def completed(self, table: Table, settings: Settings, log: Log) -> Table:
         """Return the standard columns with any that the settings name."""
         return table
 
     def placed(self, blobs: Sequence[bytes], frame: Frame, rows: Rows) -> Sights:
         """Give the rows their lines."""
-        lines, faults = geodesics.read(blobs, frame, rows.monitor.check)
+        lines, faults = geodesics.read(blobs, frame, rows.log.check)
         sights = Sights(rows, lines, faults)
         if self.needs_places:
             sights.require_lines()

@@ -96,7 +96,7 @@ def points(lines: Lines, rows: Rows, found: Profiles) -> tuple[list[bytes], Resu
     blobs: list[bytes] = []
     whole = {row: samples for row, samples in found.samples.items() if rows.status[row] != Status.NO_DEM}
     for row, samples in whole.items():
-        rows.monitor.check()
+        rows.log.check()
         x, y = lines[[row]].along(samples["distance"] / lines.length[row])
         blobs += map(wkb.point, x[0].tolist(), y[0].tolist(), samples["ground"].tolist())
     index = np.repeat(list(whole), [len(samples["ray"]) for samples in whole.values()]).astype(int)

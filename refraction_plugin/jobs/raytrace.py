@@ -128,7 +128,7 @@ def _to_clear(profile: Profile, layers: SurfaceLayer, rows: Rows) -> Array:
     lacking = raising.lacking_at(profile.t, h, h[:, 0], profile.samples.cells, floor)
     # The air along the chord changes with its height, so the trace starts from where the normal ray is clear.
     start = raising.shortfall(lacking, profile.t)
-    more = ray.rise_to_touch(_chords(profile, layers, start[:, None]), h + lacking, rows.monitor.check)
+    more = ray.rise_to_touch(_chords(profile, layers, start[:, None]), h + lacking, rows.log.check)
     return raising.rounded_up(np.maximum(start + more, 0) + _TRACE_SLACK)
 
 
@@ -141,7 +141,7 @@ def _trace(profile: Profile, chords: Chords, sections: Sections, rows: Rows) -> 
     sections.judge(profile[hopeless])
     profile, chords, normal = profile[~hopeless], chords[~hopeless], normal[~hopeless]
 
-    lift, settled = ray.solve(chords, rows.monitor.check)
+    lift, settled = ray.solve(chords, rows.log.check)
     traced = replace(profile, clearance=chords.clearance + lift)
     single = _single(traced, chords, lift, normal, settled, rows)
     traced, chords, lift = traced[single], chords[single], lift[single]
@@ -160,7 +160,7 @@ def _single(traced: Profile, chords: Chords, lift: Array, normal: Array, settled
     under_pole = ~sunk & (floor > FLOOR + 1e-9) & (least < floor)
     unsettled = ~(settled | sunk | under_pole)
     doubled = (chords.layer.excess[:, 0] < 0) & settled & (least >= floor)
-    doubled[doubled] = ray.has_second_ray(chords[doubled], lift[doubled], rows.monitor.check)
+    doubled[doubled] = ray.has_second_ray(chords[doubled], lift[doubled], rows.log.check)
     index = traced.index
     rows.flag(index[sunk], Status.BLOCKED, tr("mirage: the warm ground bends every ray to B into the ground"))
     rows.flag(index[doubled], Status.BAD_VALUE, tr("mirage: two rays join A and B, so there is no single angle"))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..fieldbook import angle_book, levelling, station_list
 from ..geo.frame import Frame
-from ..monitor import Monitor
+from ..log import Log
 from ..records.settings import Settings
 from ..records.stations import Declared
 from ..reduction.observations import reduce
@@ -20,13 +20,13 @@ def run(
     levelled: Sheet | None,
     frame: Frame,
     settings: Settings,
-    monitor: Monitor,
+    log: Log,
     crs: Declared | None = None,
 ) -> tuple[list[bytes], Results]:
     """Return the lines as WKB, empty where a row has none, and their columns.
 
     ``frame`` and ``crs`` are the stations'. Without a CRS they are a site grid and None.
     """
-    stations = station_list.read(station_sheet, frame, crs, settings, monitor)
+    stations = station_list.read(station_sheet, frame, crs, settings, log)
     pointings = observations and angle_book.read(observations, stations, settings)
     return reduce(stations, pointings, levelled and levelling.read(levelled, stations, settings), settings)

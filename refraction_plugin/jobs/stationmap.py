@@ -15,7 +15,7 @@ from ..geo import lines as geodesics
 from ..geo import wkb
 from ..geo.frame import Frame
 from ..geo.lines import Lines
-from ..monitor import Monitor
+from ..log import Log
 from ..refraction.corrections import READS, AirSettings
 from ..surveying.sights import Sights
 from ..sweep.canvas import Canvas, Window
@@ -51,7 +51,7 @@ class StationMap:
 
     def __init__(self, places: Lines, rows: Rows, dem: Dem, settings: Settings) -> None:
         settings.check()
-        self._dem, self._monitor, self._settings = dem, rows.monitor, settings
+        self._dem, self._log, self._settings = dem, rows.log, settings
         self._stations = stations_of(places, rows, dem, settings, checked("radius", settings.radius))
         self.has_c = all(station.c for station in self._stations)
         self.names = {station.number: station.name for station in self._stations}
@@ -71,14 +71,14 @@ class StationMap:
         if not counts.any():
             raise InputError(tr("No cell's centre lies within the radius. Choose a larger one, in metres."))
         if len(self._stations) > 1:
-            self._monitor.info(tr("Where circles overlap, a cell is counted once for each station."))
+            self._log.info(tr("Where circles overlap, a cell is counted once for each station."))
         return Counter({status.label: int(counts[status]) for status in Status})
 
     def strips(self, canvas: Canvas) -> Iterator[Array]:
         """Read all that was drawn, as (band, row, column), a little at a time. Parts may come more than once."""
         for station in self._stations:
             for strip in self._window_of(station).strips():
-                self._monitor.check()
+                self._log.check()
                 yield canvas.read(strip)
 
     def _window_of(self, station: Station) -> Window:
@@ -87,16 +87,16 @@ class StationMap:
 
     def _draw_one(self, station: Station, canvas: Canvas, done: int) -> Array:
         total = len(self._stations)
-        circle = Circle(station, self._dem, self._settings, self._monitor)
+        circle = Circle(station, self._dem, self._settings, self._log)
         for fraction in circle.sweep():
-            self._monitor.progress((done + _SWEEPING * fraction) / total)
+            self._log.progress((done + _SWEEPING * fraction) / total)
         circle.finish()
         self._sum_up(station, circle)
         window = self._window_of(station)
         if max(window.height, window.width) < 2 * NEAR:
-            self._monitor.warn(tr("The radius is shorter than 5 DEM cells, so the map is little more than a guess."))
+            self._log.warn(tr("The radius is shorter than 5 DEM cells, so the map is little more than a guess."))
         for fraction in canvas.add(window, circle.bands, station.number):
-            self._monitor.progress((done + _SWEEPING + (1 - _SWEEPING) * fraction) / total)
+            self._log.progress((done + _SWEEPING + (1 - _SWEEPING) * fraction) / total)
         return circle.counts
 
     def _sum_up(self, station: Station, circle: Circle) -> None:
@@ -110,13 +110,13 @@ class StationMap:
         )
         shares = {"visible": visible.sum() / cells, "sure": (visible & sure).sum() / cells}
         air = {"c": station.c, "sd": station.c_sd}
-        self._monitor.info(text.format(name=station.name, accuracy=1000 * self._settings.accuracy, **air, **shares))
+        self._log.info(text.format(name=station.name, accuracy=1000 * self._settings.accuracy, **air, **shares))
 
 
 @dataclass(frozen=True)
 class _Job(TerrainJob[Settings, StationMap]):
-    def completed(self, table: Table, settings: Settings, monitor: Monitor) -> Table:
-        return _with_marks(table, settings, monitor)
+    def completed(self, table: Table, settings: Settings, log: Log) -> Table:
+        return _with_marks(table, settings, log)
 
     def placed(self, blobs: Sequence[bytes], frame: Frame, rows: Rows) -> Sights:
         """Take each point for a line that ends where it starts."""
@@ -129,14 +129,14 @@ class _Job(TerrainJob[Settings, StationMap]):
         return Sights(rows, places, {})
 
 
-def _with_marks(table: Table, settings: Settings, monitor: Monitor) -> Table:
+def _with_marks(table: Table, settings: Settings, log: Log) -> Table:
     """Return the table with the chosen column as mark_a, and without mark_b: targets stand on the DEM."""
     names, chosen = {header_key(name): name for name in table}, header_key(settings.station_height)
     if chosen and chosen not in names:
         raise InputError(tr("The stations have no column {name}.").format(name=settings.station_height))
     if "height" in names and not (chosen or settings.use_z or "mark_a" in names):
         text = tr("The stations stand on the DEM. To use their column height, choose it as {option}.")
-        monitor.info(text.format(option=option("STATION_HEIGHT")))
+        log.info(text.format(option=option("STATION_HEIGHT")))
     dropped = ("mark_a", "mark_b") if chosen else ("mark_b",)
     kept = {name: column for name, column in table.items() if header_key(name) not in dropped}
     return {**kept, "mark_a": table[names[chosen]]} if chosen else kept

@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..fieldbook import angle_book, control, levelling, station_list
 from ..geo.frame import Frame
 from ..instruments import instrument_table
-from ..monitor import Monitor
+from ..log import Log
 from ..network.settings import Estimate
 from ..records.control import rough_heights
 from ..records.pointings import Pointings
@@ -78,7 +78,7 @@ class Surveyed:
 
 
 def read_file(
-    path: str, frame: Frame, settings: instrument.Settings, as_table: Callable[[], Sheet | None], monitor: Monitor
+    path: str, frame: Frame, settings: instrument.Settings, as_table: Callable[[], Sheet | None], log: Log
 ) -> Sheet | instrument.Tables | None:
     """Read a raw file, or else a field book. A length unit of metres is the default, and so says nothing."""
     if not Path(path).is_file():
@@ -91,10 +91,10 @@ def read_file(
             text = tr("Nor is it a raw file in one of these formats: {formats}.")
             formats = "; ".join(map(tr, instruments.FORMAT_TITLES[1:]))
             raise InputError(f"{error} {text.format(formats=formats)}") from None
-    return instrument.run(path, frame, settings, monitor)
+    return instrument.run(path, frame, settings, log)
 
 
-def run(inputs: Inputs, settings: Settings, monitor: Monitor, stage: Callable[[float], None]) -> Surveyed:
+def run(inputs: Inputs, settings: Settings, log: Log, stage: Callable[[float], None]) -> Surveyed:
     """Do all steps. ``stage`` is told the share of the work that each takes, before it starts."""
     if inputs.observations is None and inputs.levelling is None:
         raise InputError(tr("Give a raw file or a field book, as a file or as a table."))
@@ -102,7 +102,7 @@ def run(inputs: Inputs, settings: Settings, monitor: Monitor, stage: Callable[[f
     settings = Settings(settings.book, replace(settings.air, use_z=False), replace(settings.adjustment, use_z=False))
     stage(0.3)
     book = replace(settings.book, local_grid=True, needs_lines=inputs.open_dem is not None)
-    stations, pointings, held = _records(inputs, book, monitor)
+    stations, pointings, held = _records(inputs, book, log)
     blobs, lines = reduce(
         stations, pointings, inputs.levelling and levelling.read(inputs.levelling, stations, book), book
     )
@@ -111,16 +111,16 @@ def run(inputs: Inputs, settings: Settings, monitor: Monitor, stage: Callable[[f
         if held and pointings
         else {}
     )
-    adjustment = _for_corrected_angles(lines, settings.adjustment, monitor)
+    adjustment = _for_corrected_angles(lines, settings.adjustment, log)
     estimates_c, air, terrain = adjustment.estimate in (Estimate.BEST, Estimate.C), settings.air, {}
     if estimates_c:
         adjustment = replace(adjustment, estimate=Estimate.BEST)
 
     def sights() -> Sights:
-        return adjust.JOB.read(blobs, inputs.frame, lines, adjustment, monitor)
+        return adjust.JOB.read(blobs, inputs.frame, lines, adjustment, log)
 
     if inputs.control:
-        held = control.read(inputs.control, adjustment.length_unit, monitor, lambda: rough_heights(sights()))
+        held = control.read(inputs.control, adjustment.length_unit, log, lambda: rough_heights(sights()))
     if estimates_c and inputs.open_dem:
         stage(0.05)
         heights = None
@@ -129,20 +129,20 @@ def run(inputs: Inputs, settings: Settings, monitor: Monitor, stage: Callable[[f
             heights = dict(zip(first.graph.names, first.heights.value))
         stage(0.25)
         typed = typed_constants(air)
-        terrain = observed_lines.columns(blobs, inputs.frame, lines, heights, inputs.open_dem, air, typed, monitor)
+        terrain = observed_lines.columns(blobs, inputs.frame, lines, heights, inputs.open_dem, air, typed, log)
     elif inputs.open_dem:
-        monitor.warn(tr("The DEM is not used, since c is not estimated."))
+        log.warn(tr("The DEM is not used, since c is not estimated."))
     elif estimates_c and (air.predicts or air.c):
-        monitor.warn(tr("The time, the weather and c are not used: they act through the terrain, which needs a DEM."))
+        log.warn(tr("The time, the weather and c are not used: they act through the terrain, which needs a DEM."))
     if terrain:
-        timed = corrections.JOB.read(blobs, inputs.frame, lines, air, monitor)
+        timed = corrections.JOB.read(blobs, inputs.frame, lines, air, log)
         lines = _with(
             lines, {**terrain, **prior.columns(timed, np.isfinite(terrain["k_a_per_c"]), air, air.c, air.c_sd)}
         )
 
     stage(0.3)
     found = adjust.solved(sights(), held, adjustment).conclude()
-    _warn_of_rows_lost(lines, found.lines, monitor)
+    _warn_of_rows_lost(lines, found.lines, log)
     grid_unit = float(next(iter(lines.get("xy_unit", ())), 1))
     return Surveyed(replace(found, lines=_with(lines, found.lines)), blobs, grid_unit, used)
 
@@ -155,59 +155,57 @@ def _with(lines: Results, results: Results) -> Results:
     }
 
 
-def _warn_of_rows_lost(lines: Results, adjusted: Results, monitor: Monitor) -> None:
+def _warn_of_rows_lost(lines: Results, adjusted: Results, log: Log) -> None:
     """Tell of the rows that the field book passed and the adjustment left out."""
     lost = (lines["obs_status"] == Status.OK.label) & np.isnan(adjusted["residual"])
     for cause, _ in chain.kinds_of_notes(adjusted["step_note"][lost])[:1]:
         text = tr("The adjustment leaves out {lines}. The commonest cause: {cause}.")
-        monitor.warn(text.format(lines=lines_of(lost.sum(), len(lost)), cause=cause.removeprefix("adjust: ")))
+        log.warn(text.format(lines=lines_of(lost.sum(), len(lost)), cause=cause.removeprefix("adjust: ")))
 
 
-def _records(
-    inputs: Inputs, book: sightlines.Settings, monitor: Monitor
-) -> tuple[Stations, Pointings | None, Rows | None]:
+def _records(inputs: Inputs, book: sightlines.Settings, log: Log) -> tuple[Stations, Pointings | None, Rows | None]:
     """Return the stations, the pointings, and any control that comes with them. No later step asks for their source."""
     raw = inputs.observations
     if not isinstance(raw, instrument.Tables):
-        stations = station_list.read(inputs.stations, inputs.frame, inputs.crs, book, monitor)
+        stations = station_list.read(inputs.stations, inputs.frame, inputs.crs, book, log)
         return stations, raw and angle_book.read(raw, stations, book), None
     if not len(raw.observations["from_id"]):
         raise InputError(tr("{name} has only coordinates, and no observations.").format(name=raw.name))
     if inputs.stations is None:
-        stations = instrument_table.stations(raw.name, raw.stations, inputs.frame, inputs.crs, monitor)
+        stations = instrument_table.stations(raw.name, raw.stations, inputs.frame, inputs.crs, log)
     else:
         # The file's coordinates may be on another grid.
-        stations = station_list.read(inputs.stations, inputs.frame, inputs.crs, book, monitor)
+        stations = station_list.read(inputs.stations, inputs.frame, inputs.crs, book, log)
         if len(raw.stations["id"]):
-            monitor.info(tr("The stations are given, so the coordinates in {name} are not used.").format(name=raw.name))
-    held = _held_in(raw, inputs.control is not None, book.length_unit, monitor)
+            log.info(tr("The stations are given, so the coordinates in {name} are not used.").format(name=raw.name))
+    held = _held_in(raw, inputs.control is not None, book.length_unit, log)
     chosen = inputs.choices.of(BOOK, raw.name, dict(zip(raw.observations, raw.observations)))
     return stations, instrument_table.pointings(raw.name, raw.observations, chosen, stations, book), held
 
 
-def _held_in(raw: instrument.Tables, has_control: bool, length_unit: int, monitor: Monitor) -> Rows | None:
+def _held_in(raw: instrument.Tables, has_control: bool, length_unit: int, log: Log) -> Rows | None:
     """Return the heights that an adjustment's input file marks as held, unless the user has given control."""
     points, observed = raw.stations, {*raw.observations["from_id"], *raw.observations["to_id"]}
     held = (points["z_origin"] == "held") & np.array([name in observed for name in points["id"]], bool)
     details = {"name": raw.name, "names": listed(points["id"][held].tolist()), "unit": option("LENGTH_UNIT")}
     if not math.isclose(raw.unit, 1, rel_tol=1e-4) and not length_unit:
         text = tr("{name} is not in metres, but control and results are. For feet, set {unit}.")
-        (monitor.warn if has_control else monitor.info)(text.format(**details))
+        (log.warn if has_control else log.info)(text.format(**details))
     if held.any() and has_control:
-        monitor.info(
+        log.info(
             tr("The control is given, so these heights that {name} holds are not used: {names}.").format(**details)
         )
     elif held.any():
-        monitor.info(tr("The control is the heights that {name} holds: {names}.").format(**details))
-        return Rows(held.sum(), {name: points[name][held] for name in ("id", "height", "height_sd")}, monitor)
+        log.info(tr("The control is the heights that {name} holds: {names}.").format(**details))
+        return Rows(held.sum(), {name: points[name][held] for name in ("id", "height", "height_sd")}, log)
     return None
 
 
-def _for_corrected_angles(lines: Results, settings: adjust.Settings, monitor: Monitor) -> adjust.Settings:
+def _for_corrected_angles(lines: Results, settings: adjust.Settings, log: Log) -> adjust.Settings:
     """Angles that ``export`` has corrected say so with a k_a of 0."""
     if "k_a" not in lines or settings.estimate != Estimate.BEST:
         return settings
-    if not (cells.numbers_in(lines["k_a"], monitor.check)[0][np.isfinite(lines["zenith"])] == 0).all():
+    if not (cells.numbers_in(lines["k_a"], log.check)[0][np.isfinite(lines["zenith"])] == 0).all():
         return settings
-    monitor.info(tr("k_a is 0 on all rows, so the angles are taken as corrected for refraction."))
+    log.info(tr("k_a is 0 on all rows, so the angles are taken as corrected for refraction."))
     return replace(settings, estimate=Estimate.NOTHING)

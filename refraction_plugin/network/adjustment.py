@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..monitor import Monitor
+from ..log import Log
 from . import components
 from .components import Components
 from .equations import Component, Equations, Linearised
@@ -67,8 +67,8 @@ class Solution:
 class Adjustment:
     """Holds the current values of the unknowns while they are improved."""
 
-    def __init__(self, network: Network, monitor: Monitor) -> None:
-        self._control, self._monitor = network.control, monitor
+    def __init__(self, network: Network, log: Log) -> None:
+        self._control, self._log = network.control, log
         self._equations = Equations(network)
         held = network.control.height
         self._height = np.where(np.isfinite(held), held, np.nanmean(held))
@@ -96,19 +96,19 @@ class Adjustment:
         found = Components.as_stated()
         if guessed is not None and redundancy.sum() >= components.ENOUGH:
             kinds = linearised.variances.argmax(axis=0)
-            blunders = snoop(self._solver, residuals, self._of_observations(redundancy), self._monitor, kinds).outlier
-            found = components.estimate(linearised, blunders, guessed, self._monitor)
+            blunders = snoop(self._solver, residuals, self._of_observations(redundancy), self._log, kinds).outlier
+            found = components.estimate(linearised, blunders, guessed, self._log)
             self._factors = found.applied
             linearised = self._settle()
             residuals = self._solver.residuals(linearised.misfit)
 
-        variances, redundancy = self._solver.cofactors(self._monitor.progress)
+        variances, redundancy = self._solver.cofactors(self._log.progress)
         scale = float(np.sqrt(np.fmax(self._fit(residuals, redundancy)[1], 1)))
         sd = scale * np.sqrt(variances)
         height_sd = np.where(self._control.anchored, 0, np.nan)
         height_sd[self._equations.free] = sd[: len(self._equations.free)]
         extra_sd, observed = self._of_extras(sd), slice(self._equations.observed)
-        snooped = snoop(self._solver, residuals, self._of_observations(redundancy), self._monitor)
+        snooped = snoop(self._solver, residuals, self._of_observations(redundancy), self._log)
         return Solution(
             heights=Estimates(np.where(self._control.anchored, self._height, np.nan), height_sd),
             refraction=Estimates(self._extra[self._equations.refraction], extra_sd[self._equations.refraction]),
@@ -136,7 +136,7 @@ class Adjustment:
         """Iterate, since the triangle scales with the heights and the weights depend on c."""
         free = self._equations.free
         for _ in range(_MOST_ROUNDS):
-            self._monitor.check()
+            self._log.check()
             linearised = self._equations.at(self._height, self._extra, self._refraction_sd)
             self._solver = Solver(linearised.design, np.sqrt(self._factors @ linearised.variances))
             step = self._solver.solve(linearised.misfit)

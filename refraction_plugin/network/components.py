@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from ..arrays import Array
-from ..monitor import Monitor
+from ..log import Log
 from .equations import Component, Linearised
 from .least_squares import Solver
 
@@ -49,7 +49,7 @@ def chance_range(freedom: Array) -> tuple[Array, Array]:
     return chdtri(freedom, 0.975) / freedom, chdtri(freedom, 0.025) / freedom
 
 
-def estimate(equations: Linearised, blunders: Array, guessed: Array, monitor: Monitor) -> Components:
+def estimate(equations: Linearised, blunders: Array, guessed: Array, log: Log) -> Components:
     """Estimate all components that have enough redundancy, without the equations in the mask ``blunders``.
 
     Those in the mask ``guessed`` rest on our own guess, and follow the residuals either way. The others
@@ -60,21 +60,21 @@ def estimate(equations: Linearised, blunders: Array, guessed: Array, monitor: Mo
     _, freedom = _sums(equations, factors, blunders)
     open_ = freedom >= ENOUGH
     open_[Component.GIVEN] = False
-    estimated = np.where(open_, _iterate(equations, factors, open_, blunders, monitor), np.nan)
+    estimated = np.where(open_, _iterate(equations, factors, open_, blunders, log), np.nan)
     _, upper = chance_range(np.maximum(freedom, 1))
     taken = open_ & (guessed | (estimated > upper))
     if (taken != open_).any():
-        factors = _iterate(equations, factors, taken, blunders, monitor)
+        factors = _iterate(equations, factors, taken, blunders, log)
     else:
         factors = np.where(open_, estimated, 1)
     return Components(estimated, freedom, np.where(guessed, factors, np.maximum(factors, 1)))
 
 
-def _iterate(equations: Linearised, start: Array, open_: Array, blunders: Array, monitor: Monitor) -> Array:
+def _iterate(equations: Linearised, start: Array, open_: Array, blunders: Array, log: Log) -> Array:
     """Return the factors, of which only those in the mask ``open_`` move."""
     factors = start.copy()
     for _ in range(_MOST_ROUNDS if open_.any() else 0):
-        monitor.check()
+        log.check()
         squares, freedom = _sums(equations, factors, blunders)
         new = np.where(open_, (_STATED_WEIGHT + factors * squares) / (_STATED_WEIGHT + freedom), factors)
         settled = np.abs(new / factors - 1).max() < _SETTLED

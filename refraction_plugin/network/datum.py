@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array, grouped, unknown
 from ..errors import InputError
-from ..monitor import Monitor
+from ..log import Log
 from ..physics.feet import FOOT
 from ..records.control import by_station
 from ..surveying.stations import ROUGH_WITHIN
@@ -41,17 +41,17 @@ def held(graph: Graph, used: Array, table: Rows, rough: Array) -> Control:
     parts = [listed([graph.names[s] for s in members]) for members in grouped(part[loose], loose).values()]
     if parts:
         text = tr("These parts of the network have no control height, so their heights are NULL: {parts}.")
-        table.monitor.warn(text.format(parts=listed([f"[{names}]" for names in parts], 20)))
-    _compare(graph.names, height, rough, table.monitor)
+        table.log.warn(text.format(parts=listed([f"[{names}]" for names in parts], 20)))
+    _compare(graph.names, height, rough, table.log)
     if (sd == 0).all() and len(sd) >= _MANY_HELD:
         text = tr(
             "All {count} stations are held fixed, so no height is adjusted. Is the control your list of stations?"
         )
-        table.monitor.warn(text.format(count=len(sd)))
+        table.log.warn(text.format(count=len(sd)))
     return Control(height, sd, anchored)
 
 
-def _compare(names: list[str], control: Array, rough: Array, monitor: Monitor) -> None:
+def _compare(names: list[str], control: Array, rough: Array, log: Log) -> None:
     """Warn of control heights that contradict the stations' own."""
     far = np.flatnonzero(np.abs(control - rough) > ROUGH_WITHIN)
     if not len(far):
@@ -65,7 +65,7 @@ def _compare(names: list[str], control: Array, rough: Array, monitor: Monitor) -
     case = tr("{name} is held at {control:.3f} m, but the stations say {rough:.1f} m")
     cases = [case.format(name=names[at], control=control[at], rough=rough[at]) for at in far]
     text = tr("The control contradicts the stations: {cases}. {hint}")
-    monitor.warn(text.format(cases=listed(cases, 3), hint=hint))
+    log.warn(text.format(cases=listed(cases, 3), hint=hint))
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Free:
     """(station,): the heights whose mean is kept, NaN for the other stations."""
 
     @classmethod
-    def of(cls, graph: Graph, used: Array, rough: Array, monitor: Monitor) -> Free:
+    def of(cls, graph: Graph, used: Array, rough: Array, log: Log) -> Free:
         """Choose the datum for the rows in the mask ``used``, and warn of it."""
         observed = np.unique(graph.ends[used])
         parts = [np.array(members) for members in grouped(graph.parts(used)[observed], observed).values()]
@@ -105,7 +105,7 @@ class Free:
             texts.append(tr("Set to 0 m: {names}.").format(names=listed(at_zero)))
         if len(parts) > 1:
             texts.append(tr("It falls into {count} parts, whose heights are unrelated.").format(count=len(parts)))
-        monitor.warn(" ".join(texts))
+        log.warn(" ".join(texts))
         anchored = np.isin(np.arange(len(rough)), observed)
         return cls(Control(height, 0 * height, anchored), parts, target)
 

@@ -10,7 +10,7 @@ from .. import limits
 from ..arrays import Array
 from ..errors import InputError
 from ..geo import wkb
-from ..monitor import Monitor
+from ..log import Log
 from ..sheets.units import LengthUnit
 from ..surveying.observed import ELLIPSOIDAL, Observed, require_angles
 from ..surveying.sights import Sights
@@ -60,7 +60,7 @@ class Solved:
     """
 
     def __init__(self, sights: Sights, control_table: Rows | None, settings: Settings) -> None:
-        rows, monitor = sights.rows, sights.rows.monitor
+        rows, log = sights.rows, sights.rows.log
         if "dh_known" not in rows:
             require_angles(rows)
         observed, graph = Observed.read(sights, settings), Graph(sights)
@@ -80,7 +80,7 @@ class Solved:
         sighted = Sighted.of(with_angle, keys, observed, zenith_sd, pointings)
         with_levelling = np.flatnonzero(has_levelling & rows.valid)
         levelled = Levelled.of(with_levelling, graph.ends, observed.dh_known, level_sd, rows.peek("level_no"))
-        ellipsoidal = _one_height_system(observed.kind[sighted.row], len(levelled.row), monitor)
+        ellipsoidal = _one_height_system(observed.kind[sighted.row], len(levelled.row), log)
         position_error = PositionError.judge(sights.lines, graph, observed, has_angle & rows.valid, settings)
         offsets = len(names) if model.estimate == Estimate.C and checked("upper_sd", settings.upper_sd) else 0
         network = Network(
@@ -92,10 +92,10 @@ class Solved:
             position_sd=position_error.by_station,
         )
         if settings.estimate == model.estimate == Estimate.K:
-            network = _free_where_determined(network, monitor)
+            network = _free_where_determined(network, log)
 
         pool = settings.components and model.estimate == Estimate.C
-        adjustment = Adjustment(pooling.pooled(network, monitor) if pool else network, monitor)
+        adjustment = Adjustment(pooling.pooled(network, log) if pool else network, log)
         guessed = np.isin(list(Component), [Component.TERRAIN] + [Component.POSITIONS] * position_error.guessed)
         solution = adjustment.solve(guessed if settings.components else None)
         self.heights = free.released(solution, adjustment.covariances_with) if free else solution.heights
@@ -106,17 +106,17 @@ class Solved:
 
     def conclude(self) -> Adjusted:
         """Log the model and the tests, and return all results."""
-        rows, monitor, graph, settings = self._rows, self._rows.monitor, self.graph, self._settings
+        rows, log, graph, settings = self._rows, self._rows.log, self.graph, self._settings
         model, network, solution, (names, period) = self._model, self._network, self._solution, self._periods
         in_words = model.in_words(self._has_angle & rows.valid, settings)
-        monitor.info(tr("Refraction: {model}.").format(model=in_words))
+        log.info(tr("Refraction: {model}.").format(model=in_words))
         columns = line_results.columns(rows, solution, self._sighted, self._levelled)
         columns["k_source"] = np.where(self._has_angle, model.source, np.array(None))
-        _warn_of_control(graph.names, network.control, solution, monitor)
-        verdicts.global_test(solution, monitor)
+        _warn_of_control(graph.names, network.control, solution, log)
+        verdicts.global_test(solution, log)
         by_residuals = np.isfinite(solution.components.estimated) & (solution.components.applied != 1)
         factor = solution.components.applied[Component.POSITIONS] if by_residuals[Component.POSITIONS] else np.nan
-        self._position_error.report(network.angles, factor, monitor)
+        self._position_error.report(network.angles, factor, log)
         informed = np.bincount(period, model.informed[self._sighted.row], len(names)) > 0
         counts = np.bincount(period, minlength=len(names))
         return Adjusted(
@@ -125,7 +125,7 @@ class Solved:
             stations=_station_columns(
                 graph.names, self.heights, network.control, self._free, LengthUnit(settings.length_unit)
             ),
-            sessions=verdicts.period_columns(names, counts, informed, model.estimate, network, solution, monitor),
+            sessions=verdicts.period_columns(names, counts, informed, model.estimate, network, solution, log),
             estimate=model.estimate,
             model=in_words,
             end_names=np.array([*graph.names, None], object)[graph.ends],
@@ -140,7 +140,7 @@ def _datum(graph: Graph, rows: Rows, table: Rows | None, marks: Array) -> tuple[
     """Return what holds the heights, and flag the rows that nothing holds."""
     rough = graph.by_station(marks)
     if table is None:
-        free = datum.Free.of(graph, rows.valid, rough, rows.monitor)
+        free = datum.Free.of(graph, rows.valid, rough, rows.log)
         return free.control, free
     control = datum.held(graph, rows.valid, table, rough)
     loose = ~control.anchored[graph.ends[:, 0]]
@@ -159,7 +159,7 @@ def _numbered(labels: list[str], estimate: Estimate) -> tuple[list[str], Array]:
     return list(numbers), np.array([numbers[label] for label in labels], int)
 
 
-def _one_height_system(kinds: Array, levelled: int, monitor: Monitor) -> bool:
+def _one_height_system(kinds: Array, levelled: int, log: Log) -> bool:
     """Tell whether the heights are ellipsoidal, and refuse a mixture."""
     ellipsoidal = kinds == ELLIPSOIDAL
     if ellipsoidal.any() and (levelled or not ellipsoidal.all()):
@@ -170,25 +170,25 @@ def _one_height_system(kinds: Array, levelled: int, monitor: Monitor) -> bool:
             )
         )
     if ellipsoidal.any():
-        monitor.warn(tr("With deflections but no geoid, the heights are ellipsoidal. So must the control be."))
+        log.warn(tr("With deflections but no geoid, the heights are ellipsoidal. So must the control be."))
     return bool(ellipsoidal.any())
 
 
-def _free_where_determined(network: Network, monitor: Monitor) -> Network:
+def _free_where_determined(network: Network, log: Log) -> Network:
     """Take the prior off each k that the network determines by itself."""
     prior = network.refraction
     vague = Prior(prior.value, np.full(len(prior.sd), _VAGUE))
-    found, _ = Adjustment(replace(network, refraction=vague), monitor).rough_estimates()
+    found, _ = Adjustment(replace(network, refraction=vague), log).rough_estimates()
     determined = found.sd <= _DETERMINED_WITHIN
     return replace(network, refraction=Prior(prior.value, np.where(determined, _VAGUE, prior.sd)))
 
 
-def _warn_of_control(names: list[str], control: Control, solution: Solution, monitor: Monitor) -> None:
+def _warn_of_control(names: list[str], control: Control, solution: Solution, log: Log) -> None:
     weighted, observations = np.flatnonzero(control.sd > 0), len(solution.residuals.value)
     failed = weighted[solution.residuals.snooped.outlier[observations - len(weighted) : observations]]
     if len(failed):
         text = tr("These control heights fail the outlier test: {names}.")
-        monitor.warn(text.format(names=listed([names[station] for station in failed])))
+        log.warn(text.format(names=listed([names[station] for station in failed])))
 
 
 def _station_columns(names: list[str], heights: Estimates, control: Control, free: bool, unit: LengthUnit) -> Results:

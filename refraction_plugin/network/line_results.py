@@ -37,7 +37,7 @@ def columns(rows: Rows, solution: Solution, sighted: Sighted, levelled: Levelled
             translatable("1 line is an outlier, and is still in the result. Mend or remove it and run again."),
             translatable("{count} lines are outliers, and are still in the result. Mend or remove them and run again."),
         )
-        rows.monitor.warn(text.format(count=count))
+        rows.log.warn(text.format(count=count))
     return found
 
 

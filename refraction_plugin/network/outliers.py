@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..monitor import Monitor
+from ..log import Log
 from .least_squares import Solver
 
 CRITICAL = 3.29
@@ -36,7 +36,7 @@ def critical_value(w: Array, freedom: float, enough: float = _ENOUGH_FOR_A_SCALE
     return CRITICAL * max(scale, 1.0)
 
 
-def snoop(solver: Solver, residuals: Array, redundancy: Array, monitor: Monitor, kinds: Array | None = None) -> Snooped:
+def snoop(solver: Solver, residuals: Array, redundancy: Array, log: Log, kinds: Array | None = None) -> Snooped:
     """Find outliers one at a time, so that a blunder does not taint its neighbours.
 
     The worst observation is taken out of the residuals by a rank-one update, and the test is
@@ -46,7 +46,7 @@ def snoop(solver: Solver, residuals: Array, redundancy: Array, monitor: Monitor,
     outlier, ambiguous = np.zeros((2, len(v)), bool)
     removed: list[Array] = []
     while True:
-        monitor.check()
+        log.check()
         testable = left > UNCHECKED
         w = np.where(testable, np.abs(v) / np.sqrt(np.maximum(left, UNCHECKED)), 0)
         critical = critical_value(w[testable], left[testable].sum())

@@ -39,7 +39,7 @@ def labels(sights: Sights, wanted: Array, by_set_up: bool) -> tuple[list[str], l
         elif by_set_up:
             session[row] = stations[row]
     if np.isfinite(start).any():
-        rows.monitor.info(tr("Rows without a label get their periods from the times: a set-up, and an hour at most."))
+        rows.log.info(tr("Rows without a label get their periods from the times: a set-up, and an hour at most."))
     return session, occupations
 
 
@@ -50,6 +50,6 @@ def _times(rows: Rows, needed: Array) -> Times:
     if len(bad) and "time" in rows:
         text = tr("The time cannot be read on {lines}, and makes no period there. The first: {cause}.")
         cause = times.cause(faults[bad[0]], "time", rows.cells("time")[bad[0]])
-        rows.monitor.warn(text.format(lines=lines_of(len(bad), rows.count), cause=cause))
-    earliest = times.parse(rows.cells("first_time"), need_zone=False, check=rows.monitor.check).times
+        rows.log.warn(text.format(lines=lines_of(len(bad), rows.count), cause=cause))
+    earliest = times.parse(rows.cells("first_time"), need_zone=False, check=rows.log.check).times
     return Times(first_known(earliest.seconds, found.seconds), found.offset)

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
-from ..monitor import Monitor
+from ..log import Log
 from .adjustment import Adjustment, Estimates
 from .model import Network, Prior
 
@@ -24,18 +24,18 @@ _STATED_WEIGHT = 1.0
 """The stated spread counts as this many periods."""
 
 
-def pooled(network: Network, monitor: Monitor) -> Network:
+def pooled(network: Network, log: Log) -> Network:
     """Return the network with narrower priors of c and of the offsets, where it has periods enough."""
     if len(network.refraction.sd) < FEWEST:
         return network
     stated = network
-    c, offsets = Adjustment(network, monitor).rough_estimates()
+    c, offsets = Adjustment(network, log).rough_estimates()
     members = c.sd < LEARNED * stated.refraction.sd
     if members.sum() < FEWEST:
         return network
     for round_ in range(_ROUNDS):
         if round_:
-            c, offsets = Adjustment(network, monitor).rough_estimates()
+            c, offsets = Adjustment(network, log).rough_estimates()
         network = replace(
             network,
             refraction=_fitted(stated.refraction, network.refraction, c, members),

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..geo.lines import Lines
-from ..monitor import Monitor
+from ..log import Log
 from ..surveying.observed import Observed
 from ..tables.rows import checked
 from ..text import counted, option, tr, translatable
@@ -63,7 +63,7 @@ class PositionError:
         step = _last_digit(lines[used], observed.map_length[used])
         return cls(step if step > _NEGLIGIBLE else 0.0, tr("going by their last digit"), True, placed)
 
-    def report(self, angles: Angles, factor: float, monitor: Monitor) -> None:
+    def report(self, angles: Angles, factor: float, log: Log) -> None:
         """Say what lengths from coordinates were taken to be worth. ``factor`` is NaN unless the residuals told."""
         from_map, from_placing = angles.heading.any(axis=1), self.placed[angles.ends].any(axis=1)
         if (from_map & from_placing).any():
@@ -72,7 +72,7 @@ class PositionError:
                 "know better."
             )
             subject, sd = _without_distance(from_map & from_placing), max(self.sd, _PLACED_SD)
-            monitor.warn(text.format(angles=subject, sd=sd, option=option("POSITION_SD")))
+            log.warn(text.format(angles=subject, sd=sd, option=option("POSITION_SD")))
         from_map &= ~from_placing
         slope = np.abs(angles.pointings.per_distance()[from_map]).max(initial=0)
         if slope < _NOTICEABLE or not (self.sd or self.guessed):
@@ -86,9 +86,9 @@ class PositionError:
         ).format(angles=_without_distance(from_map), sd=sd, reason=reason, effect=1000 * slope)
         if self.guessed and not checked_by_residuals:
             advice = tr("If they are rougher, set {option} or measure the distances.")
-            monitor.warn(text + " " + advice.format(option=option("POSITION_SD")))
+            log.warn(text + " " + advice.format(option=option("POSITION_SD")))
         else:
-            monitor.info(text)
+            log.info(text)
 
 
 def _without_distance(angles: Array) -> str:

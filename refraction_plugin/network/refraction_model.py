@@ -128,7 +128,7 @@ def _normal_where_bare(
             translatable("{count} lines have no terrain result. They stay in with the normal k and a lower weight."),
         )
         matters = np.abs(observed.pointings[flagged].per_k(0.0)).max() * settings.k_sd > _HARMLESS
-        (rows.monitor.warn if matters else rows.monitor.info)(text.format(count=flagged.sum()))
+        (rows.log.warn if matters else rows.log.info)(text.format(count=flagged.sum()))
     normal = NORMAL * observed.q(rows, settings, observed.pointings.dh(0.0))
     filled = LineCoefficients(
         base=np.where(bare, normal, k.base),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, text_column, unknown
-from ..monitor import Monitor
+from ..log import Log
 from ..tables.rows import Results
 from ..text import counted, listed, option, tr, translatable
 from .adjustment import Solution
@@ -27,18 +27,18 @@ _SURPRISING = 4.0
 """Standard deviations of the prior."""
 
 
-def global_test(solution: Solution, monitor: Monitor) -> None:
+def global_test(solution: Solution, log: Log) -> None:
     """Log the variance factor and its components, and warn if the residuals are too large for chance."""
     freedom, factor = solution.degrees_of_freedom, solution.variance_factor
     if not freedom:
-        monitor.warn(tr("No observation is checked by another. The standard deviations rest on those stated."))
+        log.warn(tr("No observation is checked by another. The standard deviations rest on those stated."))
         return
     text = counted(
         round(freedom),
         translatable("The variance factor is {factor:.2f}, with 1 degree of freedom."),
         translatable("The variance factor is {factor:.2f}, with {count:.0f} degrees of freedom."),
     )
-    monitor.info(text.format(factor=factor, count=freedom))
+    log.info(text.format(factor=factor, count=freedom))
     estimated = solution.components.estimated
     found = [
         f"{tr(title)} {np.sqrt(estimated[component]):.2f}"
@@ -47,16 +47,14 @@ def global_test(solution: Solution, monitor: Monitor) -> None:
     ]
     if found:
         text = tr("The residuals show these multiples of the stated standard deviations: {found}.")
-        monitor.info(text.format(found=listed(found)))
+        log.info(text.format(found=listed(found)))
     if factor > chance_range(freedom)[1]:
         text = tr(
             "The global test fails: the residuals are {times:.1f} times as large as the stated accuracies allow "
             "(variance factor {factor:.2f}). Look for blunders, a wrong unit, or periods that last too long, "
             "or state your own accuracies in {angle} and {setup}. The standard deviations are raised to match."
         )
-        monitor.warn(
-            text.format(times=np.sqrt(factor), factor=factor, angle=option("ZENITH_SD"), setup=option("SETUP_SD"))
-        )
+        log.warn(text.format(times=np.sqrt(factor), factor=factor, angle=option("ZENITH_SD"), setup=option("SETUP_SD")))
 
 
 def period_columns(
@@ -66,7 +64,7 @@ def period_columns(
     estimate: Estimate,
     network: Network,
     solution: Solution,
-    monitor: Monitor,
+    log: Log,
 ) -> Results:
     """Return the table of periods. ``angles`` counts each one's rows, and ``informed`` masks those with a given c."""
     columns: Results = {"session": text_column(labels)}
@@ -92,7 +90,7 @@ def period_columns(
             "The geometry cannot determine {symbol} for the periods {names}. Their lines count with the usual "
             "value and its doubt. Reciprocal or levelled lines in such a period would determine it."
         )
-        monitor.warn(text.format(symbol=symbol, names=listed(vague)))
+        log.warn(text.format(symbol=symbol, names=listed(vague)))
     low, high = _PLAUSIBLE[estimate]
     odd = (found.value < low) | (found.value > high) | (np.abs(found.value - prior.value) > _SURPRISING * prior.sd)
     if len(solution.offsets.value):
@@ -104,7 +102,7 @@ def period_columns(
             "The refraction is implausible in the periods {cases}. Check the angle unit, the index error, the "
             "set-up heights and the time zone."
         )
-        monitor.warn(text.format(cases=listed(cases, 5)))
+        log.warn(text.format(cases=listed(cases, 5)))
     return columns
 
 

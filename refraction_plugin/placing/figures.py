@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Array
-from ..monitor import Monitor
+from ..log import Log
 from .fitting import tolerance
 from .records import Method, Sights
 
@@ -42,7 +42,7 @@ class Figure:
         return max(abs(point - first) for point in self.points.values())
 
 
-def setups_of(sights: Sights, count: int, conflicts: set[int], monitor: Monitor) -> list[Figure]:
+def setups_of(sights: Sights, count: int, conflicts: set[int], log: Log) -> list[Figure]:
     """Return a figure for each set-up, with its station at 0. Targets that it sees in two places join ``conflicts``."""
     start, end = np.asarray(sights.start, np.int64), np.asarray(sights.end, np.int64)
     direction = np.asarray(sights.direction, float)
@@ -50,7 +50,7 @@ def setups_of(sights: Sights, count: int, conflicts: set[int], monitor: Monitor)
     rows = np.flatnonzero(np.isfinite(direction) & (start != end))
     figures: dict[tuple[int, int], Figure] = {}
     for first in range(0, len(rows), 10_000):
-        monitor.check()
+        log.check()
         part = rows[first : first + 10_000]
         polar = distance[part] * np.exp(1j * np.radians(direction[part]))
         unit = np.exp(1j * np.radians(direction[part]))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Sequence
 
-from ..monitor import Monitor
+from ..log import Log
 from . import fitting
 from .figures import Figure
 from .fitting import Motion, Pair
@@ -21,15 +21,15 @@ _MOST_ROUNDS = 12
 class Pool:
     """The figures that are not joined yet, found by their stations."""
 
-    def __init__(self, figures: Sequence[Figure], conflicts: set[int], monitor: Monitor) -> None:
+    def __init__(self, figures: Sequence[Figure], conflicts: set[int], log: Log) -> None:
         self.figures = dict(enumerate(figures))
         self.sizes = [figure.size() for figure in figures]
         self.conflicts = conflicts
         """Stations that the observations put in two places."""
-        self.monitor = monitor
+        self.log = log
         self.at: dict[int, list[int]] = {}
         for index, figure in self.figures.items():
-            monitor.check()
+            log.check()
             for station in figure.stations():
                 self.at.setdefault(station, []).append(index)
 
@@ -79,7 +79,7 @@ class Growth:
     def grow(self) -> None:
         """Join figures until none is left that can be fixed. Intersections wait for all else, which is stronger."""
         while self._queue or self._newly_aimed:
-            self.pool.monitor.check()
+            self.pool.log.check()
             if self._queue:
                 self._try(self._queue.popleft())
                 continue
@@ -171,10 +171,10 @@ class Growth:
             self._queue.append(index)
 
 
-def clusters(figures: list[Figure], conflicts: set[int], monitor: Monitor) -> list[Figure]:
+def clusters(figures: list[Figure], conflicts: set[int], log: Log) -> list[Figure]:
     """Join figures into the largest rigid ones, without the help of any known point."""
     for _ in range(_MOST_ROUNDS):
-        pool, grown = Pool(figures, conflicts, monitor), []
+        pool, grown = Pool(figures, conflicts, log), []
         for index in range(len(figures)):
             if index in pool.figures:
                 growth = Growth(pool)

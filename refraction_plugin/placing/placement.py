@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array, unknown
 from ..errors import InputError
 from ..geo.frame import Frame
-from ..monitor import Monitor
+from ..log import Log
 from ..physics.feet import FOOT
 from ..text import listed, tr
 from .figures import Figure, setups_of
@@ -29,7 +29,7 @@ def place(
     *,
     frame: Frame | None = None,
     azimuth: Azimuth | None = None,
-    monitor: Monitor | None = None,
+    log: Log | None = None,
     keep_known: bool = False,
     all_needed: bool = True,
     else_local: bool = False,
@@ -41,17 +41,17 @@ def place(
     reaches two known points, or one and the ``azimuth``. If no station is known, the largest part gets a local grid
     in metres: its first station is the origin, and the zero of that circle is north.
 
-    Nothing is adjusted. The misfit, and whatever does not fit or cannot be placed, go to ``monitor``: the last as a
+    Nothing is adjusted. The misfit, and whatever does not fit or cannot be placed, go to ``log``: the last as a
     warning only if ``all_needed``. With ``keep_known``, not even an obvious placeholder is placed anew. With
     ``else_local``, known points from which no sight gets both its ends are given up for the local grid.
     """
-    monitor, count = monitor or Monitor(), len(names)
+    log, count = log or Log(), len(names)
     x, y = (unknown(count) if given is None else np.array(given, float) for given in (x, y))
     is_known = np.isfinite(x) & np.isfinite(y)
     x[~is_known] = y[~is_known] = np.nan
     method = np.where(is_known, Method.KNOWN, Method.UNPLACED)
     conflicts: set[int] = set()
-    figures = clusters(setups_of(sights, count, conflicts, monitor), conflicts, monitor)
+    figures = clusters(setups_of(sights, count, conflicts, log), conflicts, log)
 
     is_observed = np.zeros(count, bool)
     is_observed[np.asarray(sights.start, int)] = is_observed[np.asarray(sights.end, int)] = True
@@ -69,7 +69,7 @@ def place(
         north = plane.north(known.points[azimuth.start], azimuth.from_true_north)
         known.rays[azimuth.start] = {azimuth.end: cmath.rect(1, north + math.radians(azimuth.degrees))}
 
-    tie = Tie(Pool(figures, conflicts, monitor), known)
+    tie = Tie(Pool(figures, conflicts, log), known)
     tie.grow()
     if keep_known:
         tie.replaced.clear()
@@ -81,23 +81,23 @@ def place(
     is_off_map = ~(np.isfinite(x) & np.isfinite(y))
     x[is_off_map], y[is_off_map], method[is_off_map] = np.nan, np.nan, Method.UNPLACED
     if else_local and not is_local and not np.isfinite(x[sights.start] + x[sights.end]).any():
-        return place(names, sights, monitor=monitor, all_needed=all_needed)
+        return place(names, sights, log=log, all_needed=all_needed)
     misfit = unknown(count)
     misfit[list(tie.misfits)] = list(tie.misfits.values())
 
     placement = Placement(x, y, method, misfit, is_local=is_local, mirrored=tie.mirrored, scale=tie.scale)
-    _report_tie(names, tie, monitor)
-    _report_stations(names, placement, conflicts, monitor)
+    _report_tie(names, tie, log)
+    _report_stations(names, placement, conflicts, log)
     if left := [names[station] for station in np.flatnonzero(is_observed & (method == Method.UNPLACED))]:
         text = tr(
             "These stations cannot be placed: {names}. That takes directions and distances that reach two known "
             "points, or one and an azimuth."
         )
-        (monitor.warn if all_needed else monitor.info)(text.format(names=listed(left)))
+        (log.warn if all_needed else log.info)(text.format(names=listed(left)))
     return placement
 
 
-def _report_tie(names: Sequence[str], tie: Tie, monitor: Monitor) -> None:
+def _report_tie(names: Sequence[str], tie: Tie, log: Log) -> None:
     def misfits(stations: Collection[int]) -> str:
         worst_first = sorted(stations, key=tie.misfits.__getitem__, reverse=True)
         return listed([f"{names[station]} {tie.misfits[station]:.3f} m" for station in worst_first])
@@ -107,29 +107,29 @@ def _report_tie(names: Sequence[str], tie: Tie, monitor: Monitor) -> None:
             "The observations fit the known points only as a mirror image. "
             "Are easting and northing swapped, or do the directions count anticlockwise?"
         )
-        monitor.warn(text)
+        log.warn(text)
     if tie.scale is not None:
         text = tr("The known points are {scale:.4g} times as far apart as the observations make them.")
         is_feet = min(abs(tie.scale * FOOT - 1), abs(tie.scale / FOOT - 1)) < 0.01
         hint = tr("That is the ratio of feet and metres.") if is_feet else tr("Check their CRS, units and names.")
-        monitor.warn(f"{text.format(scale=tie.scale)} {hint}")
+        log.warn(f"{text.format(scale=tie.scale)} {hint}")
     if tie.doubtful:
-        monitor.warn(tr("The observations miss these known points: {misfits}.").format(misfits=misfits(tie.doubtful)))
+        log.warn(tr("The observations miss these known points: {misfits}.").format(misfits=misfits(tie.doubtful)))
     elif tie.misfits:
-        monitor.info(tr("Misfit at the known points: {misfits}.").format(misfits=misfits(tie.misfits)))
+        log.info(tr("Misfit at the known points: {misfits}.").format(misfits=misfits(tie.misfits)))
     if tie.replaced:
         text = tr("These points' coordinates lie far outside the survey, so they are placed anew: {names}.")
-        monitor.warn(text.format(names=listed([names[station] for station in sorted(tie.replaced)])))
+        log.warn(text.format(names=listed([names[station] for station in sorted(tie.replaced)])))
     if tie.is_weak:
-        monitor.warn(tr("The known points are very close together for this survey, so its far ends may be off."))
+        log.warn(tr("The known points are very close together for this survey, so its far ends may be off."))
 
 
-def _report_stations(names: Sequence[str], placement: Placement, conflicts: set[int], monitor: Monitor) -> None:
+def _report_stations(names: Sequence[str], placement: Placement, conflicts: set[int], log: Log) -> None:
     placed = np.count_nonzero(placement.method > Method.KNOWN)
     if placed and placement.is_local:
-        monitor.info(tr("No station has coordinates. {count} are placed on a local grid.").format(count=placed))
+        log.info(tr("No station has coordinates. {count} are placed on a local grid.").format(count=placed))
     elif placed:
-        monitor.info(tr("Stations placed from the observations: {count}.").format(count=placed))
+        log.info(tr("Stations placed from the observations: {count}.").format(count=placed))
     if conflicts:
         text = tr("The observations put these stations in two places. Does one name stand for two points? {names}")
-        monitor.warn(text.format(names=listed([names[station] for station in sorted(conflicts)])))
+        log.warn(text.format(names=listed([names[station] for station in sorted(conflicts)])))

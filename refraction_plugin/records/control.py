@@ -39,9 +39,9 @@ def by_station(names: list[str], table: Rows) -> tuple[Array, Array]:
         else:
             raise InputError(tr("Station “{name}” has two control heights. Keep one.").format(name=ids[row]))
     if strangers:
-        table.monitor.warn(tr("These control stations are on no line: {names}.").format(names=listed(strangers)))
+        table.log.warn(tr("These control stations are on no line: {names}.").format(names=listed(strangers)))
     blank = [ids[row] for row in np.flatnonzero(np.isnan(heights))]
     if blank:
         text = tr("These control stations have no height and are free: {names}.")
-        table.monitor.warn(text.format(names=listed(blank)))
+        table.log.warn(text.format(names=listed(blank)))
     return height, sd

@@ -43,16 +43,16 @@ def _sessions(pointings: Pointings) -> Array:
     mended = {f"“{own}” → “{label}”" for own, label in zip(typed, labels) if loose(own) != loose(label)}
     if mended:
         text = tr("{table}: periods that differ only in punctuation were taken as one: {labels}.")
-        rows.monitor.warn(text.format(table=table, labels=listed(sorted(mended))))
+        rows.log.warn(text.format(table=table, labels=listed(sorted(mended))))
     alike = names.lookalikes([label for label in dict.fromkeys(labels) if label], [])
     if alike:
         text = tr("{table}: these labels are separate periods. Is one of them misspelt? {labels}.")
-        rows.monitor.warn(text.format(table=table, labels=listed([f"“{a}” / “{b}”" for a, b in alike])))
+        rows.log.warn(text.format(table=table, labels=listed([f"“{a}” / “{b}”" for a, b in alike])))
     sessions = text_column(labels)[label]
     nameless = np.count_nonzero(~sessions.astype(bool) & rows.valid)
     if nameless and any(labels) and not pointings.times:
         text = tr("{table}: {count} rows have no period, so they form one of their own.")
-        rows.monitor.warn(text.format(table=table, count=nameless))
+        rows.log.warn(text.format(table=table, count=nameless))
     return sessions
 
 
@@ -74,12 +74,12 @@ def _times(pointings: Pointings) -> Times | None:
 
     if len(bad):
         text = tr("{table}: {count} times cannot be used. The first: {cause}.")
-        rows.monitor.warn(text.format(table=table, count=len(bad), cause=cause(bad[0])))
+        rows.log.warn(text.format(table=table, count=len(bad), cause=cause(bad[0])))
     if np.isfinite(found.seconds).any():
         rows.note(bad, cause)
         return found
     if date is None or len(set(date.labels()[1]) - {""}) != 1:
         return None
     # On a single day, the times of day still tell the periods apart.
-    found = times.parse(clock, need_zone=False, check=rows.monitor.check).times
+    found = times.parse(clock, need_zone=False, check=rows.log.check).times
     return found if np.isfinite(found.seconds).any() else None

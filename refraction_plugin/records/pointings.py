@@ -155,7 +155,7 @@ class Pointings:
         for name, like in {**self.columns, **other.columns}.items():
             blank = None if like.dtype == object else np.nan
             columns[name] = np.concatenate([one.columns.get(name, np.full(len(one.pairs), blank)) for one in both])
-        rows = Rows(self.rows.count + other.rows.count, {}, self.rows.monitor)
+        rows = Rows(self.rows.count + other.rows.count, {}, self.rows.log)
         rows.status[:], rows.notes[:] = (
             np.append(self.rows.status, other.rows.status),
             np.append(self.rows.notes, other.rows.notes),

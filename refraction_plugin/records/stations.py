@@ -14,7 +14,7 @@ from ..arrays import Array, Groups, grouped, unknown
 from ..geo import lines as geodesics
 from ..geo.frame import Frame
 from ..geo.lines import Lines
-from ..monitor import Monitor
+from ..log import Log
 from ..tables.cells import Cells
 from ..tables.names import NameIndex, key
 from ..tables.rows import Results, Rows
@@ -70,8 +70,8 @@ class Stations:
     Without a CRS, ``frame`` is a site grid and ``crs`` None.
     """
 
-    def __init__(self, frame: Frame, crs: Declared | None, monitor: Monitor) -> None:
-        self.frame, self.crs, self.monitor = frame, crs, monitor
+    def __init__(self, frame: Frame, crs: Declared | None, log: Log) -> None:
+        self.frame, self.crs, self.log = frame, crs, log
         self.has_list = False
         self.listed = 0
         """How many come from the list."""
@@ -140,7 +140,7 @@ class Stations:
             stations, causes = np.full(len(names), UNKNOWN), np.full(len(names), "", object)
             for at, name in enumerate(names):
                 if not at % 10_000:
-                    self.monitor.check()
+                    self.log.check()
                 found, has_twin = self._index.find(name), exact and spellings[key(name)] > 1
                 if has_twin or (exact and self.provisional):
                     found = [station for station in found if self.names[station] == name]
@@ -183,7 +183,7 @@ class Stations:
         lines = Groups(*pairs.T)
         length = unknown(len(lines.first))
         for block in geodesics.blocks(len(length)):
-            self.monitor.check()
+            self.log.check()
             length[block] = self.lines(pairs[lines.first[block]]).length
         return np.where(length >= limits.SHORTEST_LINE, length, np.nan)[lines.of]
 

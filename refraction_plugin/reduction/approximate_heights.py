@@ -21,7 +21,7 @@ class Routes:
     """The observed height differences between stations. Both directions of a line count alike."""
 
     def __init__(self, pointings: Pointings, stations: Stations) -> None:
-        self._check = stations.monitor.check
+        self._check = stations.log.check
         map_length = stations.lengths(pointings.pairs)
         length, levelled = first_known(pointings.level, map_length), pointings.dh_known
         dh = first_known(levelled, pointings.rough_dh(map_length) - USUAL_K * length**2 / (2 * MEAN_RADIUS))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, Groups, first_known
 from ..geo.frame import MEAN_RADIUS
-from ..monitor import Monitor
+from ..log import Log
 from ..physics.feet import FOOT
 from ..records.pointings import OpenUnit, Pointings
 from ..surveying.stations import ANGLE_SLACK, LENGTH_SLACK
@@ -32,11 +32,9 @@ def check(pointings: Pointings, length: Array, tolerance: float) -> None:
         lambda row: far.format(found=level[row], length=length[row]),
     )
     if lengths_are(level, length, 1 / FOOT):
-        rows.monitor.warn(tr("The distances are 3.28 times those between the stations: are they in feet?"))
+        rows.log.warn(tr("The distances are 3.28 times those between the stations: are they in feet?"))
     elif lengths_are(level, length, FOOT):
-        rows.monitor.warn(
-            tr("The stations are 3.28 times as far apart as measured: check the CRS and the length unit.")
-        )
+        rows.log.warn(tr("The stations are 3.28 times as far apart as measured: check the CRS and the length unit."))
 
 
 def lengths_are(measured: Array, map_length: Array, ratio: float) -> bool:
@@ -68,7 +66,7 @@ def _check_angles(pointings: Pointings, map_length: Array, tolerance: float) -> 
         lambda row: text.format(found=np.degrees(zenith[row]), expected=np.degrees(expected[row])),
     )
     if unit:
-        _suggest_unit(unit, expected, misfit, rows.monitor)
+        _suggest_unit(unit, expected, misfit, rows.log)
 
 
 def _check_unit_without_heights(pointings: Pointings, map_length: Array, unit: OpenUnit) -> None:
@@ -84,12 +82,12 @@ def _check_unit_without_heights(pointings: Pointings, map_length: Array, unit: O
     faces = lines.spread(pointings.zenith[usable])[lines.spread(pointings.face[usable]) > 0]
     if len(closure) and np.median(closure) > 1:
         text = tr("Most reciprocal sights do not close. Check the angle unit, and the instrument and target heights.")
-        pointings.rows.monitor.warn(text)
+        pointings.rows.log.warn(text)
     elif not (len(closure) or unit.stated or (len(faces) and np.median(faces) < np.degrees(_CLOSES_WITHIN_ANGLE))):
-        pointings.rows.monitor.warn(tr("The stations have no heights, so the unit of the angles cannot be checked."))
+        pointings.rows.log.warn(tr("The stations have no heights, so the unit of the angles cannot be checked."))
 
 
-def _suggest_unit(unit: OpenUnit, expected: Array, misfit: Array, monitor: Monitor) -> None:
+def _suggest_unit(unit: OpenUnit, expected: Array, misfit: Array, log: Log) -> None:
     """Warn if the table as a whole fits far better read another way. DDD.MMSS and degrees differ little."""
     sample = np.flatnonzero(np.isfinite(expected) & unit.typed)[:200]
 
@@ -99,6 +97,4 @@ def _suggest_unit(unit: OpenUnit, expected: Array, misfit: Array, monitor: Monit
     fits = {way: typical(np.abs(np.radians(read) - expected[sample])) for way, read in unit.otherwise(sample).items()}
     best = min(fits, key=fits.__getitem__)
     if best and _CLEARLY_BETTER * fits[best] < typical(misfit[sample]):
-        monitor.warn(
-            tr("The angles fit the stations' heights far better as {way}. Check the angle unit.").format(way=best)
-        )
+        log.warn(tr("The angles fit the stations' heights far better as {way}. Check the angle unit.").format(way=best))

@@ -41,7 +41,7 @@ def reconcile(pointings: Pointings) -> None:
 
 def _index_errors(pointings: Pointings, repeats: Groups, paired: Array, set_up: Array) -> Array:
     """Return each row's index error in arcseconds: its set-up's, or the job's where a set-up has no pair."""
-    monitor, face_two = pointings.rows.monitor, pointings.face == 2
+    log, face_two = pointings.rows.log, pointings.face == 2
     one, two = (_typical(np.where(face, 3600 * pointings.zenith, np.nan), repeats) for face in (~face_two, face_two))
     pairs = np.flatnonzero(paired & (np.abs(one - two) / 2 <= _LARGEST_INDEX))
     if not len(pairs):
@@ -62,9 +62,9 @@ def _index_errors(pointings: Pointings, repeats: Groups, paired: Array, set_up: 
     )
     summary = text.format(index=of_job, count=sound.sum(), low=low, high=high)
     if max(-low, high) > _LARGE_INDEX:
-        monitor.warn(summary + " " + tr("That is large: check the readings, and have the instrument adjusted."))
+        log.warn(summary + " " + tr("That is large: check the readings, and have the instrument adjusted."))
     else:
-        monitor.info(summary)
+        log.info(summary)
     index = np.full(set_up.max() + 1, of_job)
     index[set_up[repeats.first[pairs[of_set_up.first[has_own]]]]] = own
     return index[set_up]
@@ -120,7 +120,7 @@ def _flag_disagreement(pointings: Pointings, repeats: Groups, paired: Array) -> 
         text = tr(
             "On {count} lines the faces or repeats disagree, in angle or in distance. Their notes say by how much."
         )
-        rows.monitor.warn(text.format(count=wide))
+        rows.log.warn(text.format(count=wide))
 
 
 def _outliers(values: Array, limit: float) -> Array:

@@ -35,7 +35,7 @@ def averaged(pointings: Pointings) -> Pointings:
         result["first_time"] = times.iso(times.Times(groups.reduced(np.fmin, seconds), offset))
     for line in np.flatnonzero(groups.size > 1).tolist():
         rows = groups.rows(line)
-        pointings.rows.monitor.check()
+        pointings.rows.log.check()
         result["obs_row"][line] = ", ".join(dict.fromkeys(columns["obs_row"][rows]))
         notes = (part for note in pointings.rows.notes[rows] for part in note.split(SEPARATOR))
         merged.rows.notes[line] = SEPARATOR.join(filter(None, dict.fromkeys(notes)))

@@ -55,7 +55,7 @@ def _concluded(pointings: Pointings, stations: Stations) -> Pointings:
     in_plan = np.isnan(first_known(pointings.zenith, pointings.dh_known)) & pointings.rows.valid
     if in_plan.any():
         text = tr("{count} pointings have no zenith angle. They serve only to place stations, and get no row.")
-        stations.monitor.info(text.format(count=in_plan.sum()))
+        stations.log.info(text.format(count=in_plan.sum()))
         pointings = pointings.take(np.flatnonzero(~in_plan))
     sight_lines.note_missing_lines(pointings, stations)
     pointings.log_faults()
@@ -92,5 +92,5 @@ def _results(pointings: Pointings, stations: Stations) -> Results:
     copies = {"obs_note": verdicts["ray_note"], "obs_status": verdicts["ray_status"]}
     if stations.frame.grid_unit is not None and (stations.has_list or len(stations.placed.nonzero()[0])):
         columns["xy_unit"] = np.full(count, stations.frame.grid_unit)
-    columns["obs_warn"] = chain.warnings_column(stations.monitor, count)
+    columns["obs_warn"] = chain.warnings_column(stations.log, count)
     return {**standard, **verdicts, **copies, **columns}

@@ -82,7 +82,7 @@ class Provisional:
 def _tell(stations: Stations, dropped: Array, origin: Array, text: str) -> None:
     """What the surveyor typed is worth a warning. What the instrument computed from it is not."""
     typed = origin[dropped] == Origin.GIVEN
-    for which, say in ((dropped[typed], stations.monitor.warn), (dropped[~typed], stations.monitor.info)):
+    for which, say in ((dropped[typed], stations.log.warn), (dropped[~typed], stations.log.info)):
         if len(which):
             names = listed([stations.names[station] for station in which])
             say(text.format(names=names) + " " + tr("They are taken for placeholders, and are not used."))

@@ -24,9 +24,9 @@ def planned(stations: Stations, distance: float) -> Pointings:
         raise InputError(text.format(option=option("COLUMNS")))
     unplaced = [name for name, xy in zip(stations.names, stations.xy) if np.isnan(xy).any()]
     if unplaced:
-        stations.monitor.warn(tr("These stations have no position: {names}.").format(names=listed(unplaced)))
+        stations.log.warn(tr("These stations have no position: {names}.").format(names=listed(unplaced)))
     pairs = _pairs_within(stations, distance)
-    rows = Rows(len(pairs), {}, stations.monitor)
+    rows = Rows(len(pairs), {}, stations.log)
     together = (stations.xy[pairs[:, 0]] == stations.xy[pairs[:, 1]]).all(axis=1)
     rows.flag(together, Status.BAD_GEOMETRY, tr("the two stations have the same position"))
     return Pointings("", pairs, rows, stations.columns(pairs))
@@ -34,7 +34,7 @@ def planned(stations: Stations, distance: float) -> Pointings:
 
 def _pairs_within(stations: Stations, distance: float) -> Array:
     """Return each pair of usable stations within a geodesic distance once, in the list's order."""
-    monitor = stations.monitor
+    log = stations.log
     usable = np.flatnonzero(stations.usable & np.isfinite(stations.xy).all(axis=1))
     if len(usable) < 2:
         return np.empty((0, 2), int)
@@ -46,7 +46,7 @@ def _pairs_within(stations: Stations, distance: float) -> Array:
     reach = np.searchsorted(points[:, axis], points[:, axis] + distance, "right")
     found, count = [], 0
     for at, stop in enumerate(reach.tolist()):
-        monitor.progress(at / len(reach))
+        log.progress(at / len(reach))
         near = np.linalg.norm(points[at + 1 : stop] - points[at], axis=1) <= distance
         others = usable[at + 1 : stop][near]
         found.append(np.column_stack([np.full(len(others), usable[at]), others]))
@@ -57,7 +57,7 @@ def _pairs_within(stations: Stations, distance: float) -> Array:
     pairs = np.sort(np.concatenate(found), axis=1)
     within = np.empty(len(pairs), bool)
     for block in geodesics.blocks(len(pairs)):
-        monitor.check()
+        log.check()
         within[block] = stations.lines(pairs[block]).length <= distance
     pairs = pairs[within]
     return pairs[np.lexsort(pairs.T[::-1])]

@@ -44,11 +44,11 @@ def _place(pointings: Pointings, stations: Stations, settings: Settings) -> None
         return
     if np.isnan(pointings.direction).all():
         if azimuth:
-            stations.monitor.warn(tr("The azimuth is not used: the observations have no horizontal directions."))
+            stations.log.warn(tr("The azimuth is not used: the observations have no horizontal directions."))
         return
     local_grid = settings.local_grid and not stations.crs and (stations.provisional or not stations.has_list)
     if not (is_known.any() or local_grid):
-        stations.monitor.info(tr("No station has coordinates, so none is placed from the directions."))
+        stations.log.info(tr("No station has coordinates, so none is placed from the directions."))
         return
     sights = _in_plan(pointings, backsights)
     if azimuth is None and stations.provisional:
@@ -59,7 +59,7 @@ def _place(pointings: Pointings, stations: Stations, settings: Settings) -> None
         *stations.xy.T,
         frame=stations.frame if is_known.any() else None,
         azimuth=azimuth,
-        monitor=stations.monitor,
+        log=stations.log,
         keep_known=not stations.provisional,
         all_needed=settings.needs_lines,
         else_local=local_grid,

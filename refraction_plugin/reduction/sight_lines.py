@@ -75,23 +75,23 @@ def geometries(pointings: Pointings, stations: Stations) -> list[bytes]:
 
 def report_names(pointings: Pointings, stations: Stations) -> None:
     """Tell which stations are not in the list, and warn of those that may be misspelt."""
-    monitor, strangers = stations.monitor, stations.names[stations.listed :]
+    log, strangers = stations.log, stations.names[stations.listed :]
     if stations.respelt:
         text = tr("These names differ only in case, spacing or zeros, and were taken for one station: {names}.")
-        monitor.warn(text.format(names=listed([f"“{a}” → “{b}”" for a, b in stations.respelt.items()])))
+        log.warn(text.format(names=listed([f"“{a}” → “{b}”" for a, b in stations.respelt.items()])))
     alike = names.lookalikes(strangers, stations.names[: stations.listed])
     if alike:
         text = tr("These names were taken for different stations. Is one of them misspelt? {names}.")
-        monitor.warn(text.format(names=listed([f"“{a}” / “{b}”" for a, b in alike])))
+        log.warn(text.format(names=listed([f"“{a}” / “{b}”" for a, b in alike])))
     strangers = [name for name, xy in zip(strangers, stations.xy[stations.listed :]) if np.isnan(xy).any()]
     if strangers and stations.has_list and not stations.provisional:
         few = len(strangers) < _FEW_STRANGERS * len(np.unique(pointings.pairs))
         text = tr("These stations are not in the list of stations, so their rows have no line: {names}.")
-        (monitor.warn if few else monitor.info)(text.format(names=listed(strangers)))
+        (log.warn if few else log.info)(text.format(names=listed(strangers)))
         idle = [stations.names[station] for station in np.setdiff1d(np.arange(stations.listed), pointings.pairs)]
         if not few and not alike and 0 < len(idle) <= _FEW_STRANGERS * stations.listed:
             text = tr("No row names the listed stations {idle}. Are they spelt otherwise among {names}?")
-            monitor.warn(text.format(idle=listed(idle), names=listed(strangers)))
+            log.warn(text.format(idle=listed(idle), names=listed(strangers)))
 
 
 def report_grid(pointings: Pointings, stations: Stations) -> None:
@@ -100,7 +100,7 @@ def report_grid(pointings: Pointings, stations: Stations) -> None:
     if stations.frame.on_earth or not len(xy):
         return
     text = tr("The stations are on a site grid: plane coordinates on the ground, at {unit:.7g} m to the unit.")
-    stations.monitor.info(text.format(unit=stations.frame.grid_unit))
+    stations.log.info(text.format(unit=stations.frame.grid_unit))
     unmeasured = pointings.has_angle & np.isnan(pointings.distance)
     like_degrees = np.abs(xy).max() <= 360 and np.ptp(xy, axis=0).max() < 1
     like_a_map = np.abs(xy).max() > 100_000
@@ -109,4 +109,4 @@ def report_grid(pointings: Pointings, stations: Stations) -> None:
             "The stations have no CRS, but their coordinates look like degrees or a map projection. If they are, "
             "set the CRS: lengths on a map differ from those on the ground."
         )
-        stations.monitor.warn(text)
+        stations.log.warn(text)

@@ -24,13 +24,13 @@ def settle(pointings: Pointings, stations: Stations) -> None:
     if in_assumed_feet and lengths_are(pointings.level, stations.lengths(pointings.pairs), 1 / FOOT):
         stations.frame = replace(stations.frame, grid_unit=1.0, plane_unit=1.0)
         text = tr("The stations' coordinates were taken in metres, as only then do they fit the distances.")
-        stations.monitor.warn(text)
+        stations.log.warn(text)
     if stations.assumed_unit is not None:
         _settle_heights(pointings, stations, stations.assumed_unit)
 
 
 def _settle_heights(pointings: Pointings, stations: Stations, assumed_unit: float) -> None:
-    monitor, in_feet = stations.monitor, assumed_unit != 1
+    log, in_feet = stations.log, assumed_unit != 1
     marks = stations.columns(pointings.pairs)
     listed = marks["mark_b"] - marks["mark_a"]
     observed = first_known(pointings.dh_known, pointings.rough_dh(stations.lengths(pointings.pairs)))
@@ -45,12 +45,12 @@ def _settle_heights(pointings: Pointings, stations: Stations, assumed_unit: floa
         for name in {"height", "geoid_a"} & set(stations.values):
             stations.values[name] = to_other * stations.values[name]
         stations.assumed_unit = None
-        monitor.info(tr("The stations' heights were taken in metres, as only then do they fit the observations."))
+        log.info(tr("The stations' heights were taken in metres, as only then do they fit the observations."))
     elif other_fits and len(np.unique(pointings.pairs[both])) > 2:
-        monitor.warn(tr("The stations' heights look like feet. If they are, add [ft] to their heading."))
+        log.warn(tr("The stations' heights look like feet. If they are, add [ft] to their heading."))
     elif not confirmed and stations.crs and in_feet == (abs(stations.frame.plane_unit - 1) < 1e-4):
         text = tr(
             "The stations' heights were taken in {unit}, though their CRS is in another unit. If that is wrong, "
             "add the unit to their heading."
         )
-        monitor.warn(text.format(unit=tr("feet") if in_feet else tr("metres")))
+        log.warn(text.format(unit=tr("feet") if in_feet else tr("metres")))

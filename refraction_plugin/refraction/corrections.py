@@ -85,5 +85,5 @@ def conclude(sections: Sections, weights: Weights, air: Gradient, found: Refract
     results = sections.results({**found.columns, "raise_b": sections.raise_b, "verdict": verdict.LABELS[verdicts]})
     results.update(air.columns)
     if "obs_status" in rows:
-        results["dem_warn"] = chain.warnings_column(rows.monitor, rows.count)
+        results["dem_warn"] = chain.warnings_column(rows.log, rows.count)
     return results

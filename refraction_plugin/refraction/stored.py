@@ -64,5 +64,5 @@ def _reference_k(old: Results, per_k: Array, rows: Rows, needed: Array) -> Array
             "The one-way corrections were empty, so they are counted from k = {k:g}. For another reference k, run "
             "“Refraction corrections from a DEM” on this result."
         )
-        rows.monitor.warn(text.format(k=AirSettings.k_ref))
+        rows.log.warn(text.format(k=AirSettings.k_ref))
     return AirSettings.k_ref

@@ -47,12 +47,12 @@ def report(found: Profiles, rows: Rows) -> str:
     )
     sections = []
     for row, title in enumerate(titles):
-        rows.monitor.check()
+        rows.log.check()
         caption = tag("p", _caption(found, row))
         sections.append(tag("section", tag("h2", title), caption, *_plots(found, row), id=f"line{row + 1}"))
     return html.page(
         tr("Sight line profiles"),
-        html.warnings(rows.monitor.warnings),
+        html.warnings(rows.log.warnings),
         summary,
         tag("p", guide, " ", day_guide),
         *sections,

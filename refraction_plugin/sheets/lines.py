@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..monitor import Monitor
+from ..log import Log
 from ..tables import times
 from ..tables.cells import Cells
 from ..tables.columns import COLUMNS
@@ -55,7 +55,7 @@ class Attributes:
     clock: Clock
 
     @classmethod
-    def of(cls, sheet: Sheet, reads: Collection[str], monitor: Monitor, time: str = "") -> Attributes:
+    def of(cls, sheet: Sheet, reads: Collection[str], log: Log, time: str = "") -> Attributes:
         """Judge a table by its first rows, and log what was taken for what. ``time`` may name the column of times."""
         if time and (found := sheet.find(time)):
             sheet = replace(
@@ -65,15 +65,13 @@ class Attributes:
         doubts = {column: _doubt(column, taken.columns) for column, given in taken.columns.items() if not given.certain}
         passed_over = {column: doubt for column, doubt in doubts.items() if doubt}
         for doubt in passed_over.values():
-            monitor.warn(f"{sheet.name}: {doubt}")
-        taken.warn_of(
-            [name for name in taken.unused(vocabulary.BESIDE_LINES) if _may_serve(name, taken, reads)], monitor
-        )
+            log.warn(f"{sheet.name}: {doubt}")
+        taken.warn_of([name for name in taken.unused(vocabulary.BESIDE_LINES) if _may_serve(name, taken, reads)], log)
         taken = replace(
             taken, columns={name: given for name, given in taken.columns.items() if name not in passed_over}
         )
-        _tell(taken, monitor)
-        return cls(taken, passed_over, taken.clock(monitor))
+        _tell(taken, log)
+        return cls(taken, passed_over, taken.clock(log))
 
     @property
     def names(self) -> list[str]:
@@ -187,12 +185,12 @@ def _doubt(column: str, columns: dict[str, Given]) -> str:
     )
 
 
-def _tell(taken: Taken, monitor: Monitor) -> None:
+def _tell(taken: Taken, log: Log) -> None:
     renamed = replace(taken, columns={n: g for n, g in taken.columns.items() if header_key(g.name) != n or g.unit})
     by_heading = replace(taken, columns={n: given for n, given in taken.columns.items() if not given.certain})
-    taken.sheet.log(monitor)
+    taken.sheet.tell(log)
     if renamed.columns:
-        renamed.log(LengthUnit.METRES, monitor)
+        renamed.tell(LengthUnit.METRES, log)
     if by_heading.columns:
         text = tr(
             "Up to version 1.1, {names} had no effect, so results may differ from that version's. To leave such a "
@@ -200,10 +198,10 @@ def _tell(taken: Taken, monitor: Monitor) -> None:
         )
         names = [given.name for given in by_heading.columns.values()]
         quoted = listed([f"“{name}”" for name in names])
-        monitor.info(text.format(names=quoted, option=option("COLUMNS"), unused=UNUSED, name=names[0]))
-        setup_heights.warn(by_heading, LengthUnit.METRES, monitor)
+        log.info(text.format(names=quoted, option=option("COLUMNS"), unused=UNUSED, name=names[0]))
+        setup_heights.warn(by_heading, LengthUnit.METRES, log)
     for name in (name for name in taken.sheet.columns if "\ufffd" in name):
-        monitor.warn(garbled(name, taken.sheet.name))
+        log.warn(garbled(name, taken.sheet.name))
 
 
 def garbled(text: str, table: str) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, grouped
-from ..monitor import Monitor
+from ..log import Log
 from ..physics.feet import FOOT, US_FOOT
 from ..tables import times, zones
 from ..tables.cells import Cells, text_of
@@ -146,46 +146,46 @@ class Taken:
         """Return the columns with one of them changed."""
         return replace(self, columns={**self.columns, name: replace(self.columns[name], **changes)})
 
-    def rows(self, length_unit: int, monitor: Monitor) -> Rows:
+    def rows(self, length_unit: int, log: Log) -> Rows:
         """Return the rows in the standard units, and log what was taken for what."""
-        self.log(length_unit, monitor)
+        self.tell(length_unit, log)
         table = {}
         for name, given in self.columns.items():
-            monitor.check()
+            log.check()
             table[name] = given.converted(length_unit)
-        rows = Rows(len(self.source), table, monitor)
-        rows.clock, faults = self.clock(monitor), self.sheet.faults
+        rows = Rows(len(self.source), table, log)
+        rows.clock, faults = self.clock(log), self.sheet.faults
         rows.flag(np.isin(self.source, list(faults)), Status.BAD_VALUE, lambda row: faults[self.source[row]])
         for name, given in self.columns.items():
             if given.standard_unit == "m":
                 flag_doubtful_marks(name, given.cells, rows)
         return rows
 
-    def log(self, length_unit: int, monitor: Monitor) -> None:
+    def tell(self, length_unit: int, log: Log) -> None:
         """Tell how the table was read, and what was taken for what."""
-        self.sheet.log(monitor)
+        self.sheet.tell(log)
         if not self.sheet.count:
-            monitor.warn(tr("{table} has no rows.").format(table=self.sheet.name))
-        monitor.info(f"{self.sheet.name}: " + ", ".join(self._account(name, length_unit) for name in self.columns))
-        self._warn_of_units(length_unit, monitor)
+            log.warn(tr("{table} has no rows.").format(table=self.sheet.name))
+        log.info(f"{self.sheet.name}: " + ", ".join(self._account(name, length_unit) for name in self.columns))
+        self._warn_of_units(length_unit, log)
 
-    def clock(self, monitor: Monitor) -> Clock:
+    def clock(self, log: Log) -> Clock:
         """Return what is said of the times. Their heading, or the title, may name their zone."""
         timed = [self.columns[name] for name in times.READS if name in self.columns]
         stated = [zones.named_in(f"{self.sheet.heading(given.name)} {given.unit}") for given in timed]
         zone = next(filter(None, stated), "") or (header.zone_in_title(self.sheet.title) if timed else "")
         if zone:
             text = tr("{table}: the times are in {zone}, as the table says.")
-            monitor.info(text.format(table=self.sheet.name, zone=zone))
+            log.info(text.format(table=self.sheet.name, zone=zone))
         for given in timed:
             if not zone and re.fullmatch("[A-Z]{1,3}[TZ]", given.aside):
                 text = tr("{table}: “{aside}” in the heading “{name}” is no zone with one meaning, and was ignored.")
-                monitor.warn(text.format(table=self.sheet.name, aside=given.aside, name=given.name))
+                log.warn(text.format(table=self.sheet.name, aside=given.aside, name=given.name))
         return Clock(zone, self.sheet.chosen.day_first)
 
-    def warn_of_unused(self, monitor: Monitor, harmless: str = "") -> None:
+    def warn_of_unused(self, log: Log, harmless: str = "") -> None:
         """Warn of the other columns that hold measurements, unless their heading is among the phrases ``harmless``."""
-        self.warn_of(self.unused(harmless), monitor)
+        self.warn_of(self.unused(harmless), log)
 
     def unused(self, harmless: str) -> list[str]:
         """Return those columns."""
@@ -201,7 +201,7 @@ class Taken:
             and not headings.match(self.sheet.heading(name), harmless, units.is_unit)
         ]
 
-    def warn_of(self, unused: Sequence[str], monitor: Monitor) -> None:
+    def warn_of(self, unused: Sequence[str], log: Log) -> None:
         """Warn that these columns were not used."""
         if unused:
             text = tr(
@@ -211,7 +211,7 @@ class Taken:
             likely = (role.column for role in ATTRIBUTES if role.match(f"{unused[0]} [{role.standard_unit}]"))
             details = {"option": option("COLUMNS"), "name": unused[0], "unused": UNUSED}
             names = listed([f"“{name}”" for name in unused])
-            monitor.warn(text.format(table=self.sheet.name, names=names, role=next(likely, "standard_name"), **details))
+            log.warn(text.format(table=self.sheet.name, names=names, role=next(likely, "standard_name"), **details))
 
     def _account(self, name: str, length_unit: int) -> str:
         given = self.columns[name]
@@ -221,26 +221,26 @@ class Taken:
             tr(" in {unit}").format(unit=units.spelt(unit, given.standard_unit)) if unit else ""
         )
 
-    def _warn_of_units(self, length_unit: int, monitor: Monitor) -> None:
+    def _warn_of_units(self, length_unit: int, log: Log) -> None:
         """Warn of brackets that are no unit, and of bare numbers beside lengths in another system."""
         default = LengthUnit(length_unit)
         for given in self.columns.values():
             if given.aside and given.standard_unit:
                 text = tr("{table}: “{aside}” in the heading “{name}” is no known unit, and was ignored.")
-                monitor.warn(text.format(table=self.sheet.name, aside=given.aside, name=given.name))
+                log.warn(text.format(table=self.sheet.name, aside=given.aside, name=given.name))
         lengths = {given.name: given.cell_units() for given in self.columns.values() if given.standard_unit == "m"}
         scales = (units.scale(unit, "m") for found in lengths.values() for unit in found)
         other_system = {1.0} if length_unit else {FOOT, US_FOOT}
         bare = [f"“{name}”" for name, found in lengths.items() if "" in found]
         if bare and not length_unit and (in_feet := header.feet_in_title(self.sheet.title)):
             text = tr("{table} says “{line}”, but {names} were taken in metres. For feet, set the length unit.")
-            monitor.warn(text.format(table=self.sheet.name, line=in_feet[:60], names=listed(bare)))
+            log.warn(text.format(table=self.sheet.name, line=in_feet[:60], names=listed(bare)))
         if bare and other_system & {scale.factor for scale in scales if scale}:
             text = tr(
                 "{table} mixes feet and metres: the numbers without a unit in {names} were taken in {unit}. "
                 "If that is wrong, set the length unit or add the unit to their headings."
             )
-            monitor.warn(text.format(table=self.sheet.name, names=listed(bare), unit=default.symbol))
+            log.warn(text.format(table=self.sheet.name, names=listed(bare), unit=default.symbol))
 
 
 def flag_doubtful_marks(name: str, given: Cells, rows: Rows) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..monitor import Monitor
+from ..log import Log
 from ..tables.cells import loose
 from ..tables.rows import Rows
 from ..text import listed, tr, translatable
@@ -24,7 +24,7 @@ _LOWEST_IN_CENTIMETRES = 5.0
 _TRIPOD_IN_FEET, _TRIPOD_IN_METRES = (3.3, 7.0, _IN_FEET), (1.0, 2.0, _IN_METRES)
 
 
-def with_centimetres(taken: Taken, length_unit: int, monitor: Monitor) -> Taken:
+def with_centimetres(taken: Taken, length_unit: int, log: Log) -> Taken:
     """Take bare set-up heights in centimetres if they would else put every set-up on a tower, at three stations."""
     typed = {
         name: given.typed[given.typed > 0]
@@ -40,13 +40,13 @@ def with_centimetres(taken: Taken, length_unit: int, monitor: Monitor) -> Taken:
     text = tr(
         "{table}: the heights in {names} look like centimetres, and were taken so. If not, add [m] to the heading."
     )
-    monitor.warn(text.format(table=taken.sheet.name, names=listed([f"“{taken.columns[name].name}”" for name in typed])))
+    log.warn(text.format(table=taken.sheet.name, names=listed([f"“{taken.columns[name].name}”" for name in typed])))
     return replace(
         taken, columns={**taken.columns, **{name: replace(taken.columns[name], unit="cm") for name in typed}}
     )
 
 
-def warn(taken: Taken, length_unit: int, monitor: Monitor, rows: Rows | None = None) -> None:
+def warn(taken: Taken, length_unit: int, log: Log, rows: Rows | None = None) -> None:
     """Warn if the usual height above the marks is a tripod's in another unit. Poles and signals can be any height."""
     for name, what in (("height_a", tr("instrument heights")), ("height_b", tr("target heights"))):
         given = taken.columns.get(name)
@@ -59,6 +59,6 @@ def warn(taken: Taken, length_unit: int, monitor: Monitor, rows: Rows | None = N
                 text = tr("the {what} of about {usual:.4g} {unit} look like {remedy}")
                 unit = LengthUnit(length_unit).symbol
                 problem = text.format(what=what, usual=usual, unit=unit, remedy=tr(remedy))
-                monitor.warn(f"{taken.sheet.name}: {problem}.")
+                log.warn(f"{taken.sheet.name}: {problem}.")
                 if rows and low >= _LARGE[0][0]:
                     rows.note((typed >= low) & (typed <= high), problem)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..monitor import Monitor
+from ..log import Log
 from ..tables.cells import Cells, Gathering, free_name, text_of
 from ..tables.rows import Table, header_key
 from ..text import listed, tr
@@ -56,14 +56,14 @@ class Sheet:
         """Whether ``instrument`` wrote it, so that each row is a record and its units are known."""
         return _is_instruments(self.columns)
 
-    def log(self, monitor: Monitor) -> None:
+    def tell(self, log: Log) -> None:
         """Tell what the user should know of how it was read."""
         if self.encoding:
-            monitor.info(
+            log.info(
                 tr("{table} is not UTF-8, and was read as {encoding}.").format(table=self.name, encoding=self.encoding)
             )
         for warning in self.warnings:
-            monitor.warn(warning)
+            log.warn(warning)
 
     def find(self, name: str) -> str | None:
         """Return the column of this name, in any letter case."""

@@ -38,7 +38,7 @@ def _map_length(sights: Sights, used: Array) -> Array:
         return length
     stated = rows.optional("xy_unit")
     if unit == 1 and (used & np.isnan(stated) & np.isfinite(length)).any():
-        rows.monitor.warn(
+        rows.log.warn(
             tr(
                 "The lines are on a site grid or have no CRS, so lengths from their coordinates are taken as "
                 "metres on the ground. If the coordinates are in degrees, feet or a map projection, set the CRS."

@@ -89,7 +89,7 @@ class Observed:
         rows.note(far, lambda row: off_marks.format(misfit=misfit[row]))
         if far.any():
             warning = tr("On {count} lines the angle contradicts the marks' heights. Is zenith in decimal degrees?")
-            rows.monitor.warn(warning.format(count=far.sum()))
+            rows.log.warn(warning.format(count=far.sum()))
         start = first_known(mark_a + above_a, rows.optional("ray_z_a"), mark_b - rough + above_a)
         pointings = replace(pointings, start=first_known(start, above_a) + geoid_a)
         return cls(
@@ -137,7 +137,7 @@ def _above_mark(rows: Rows, name: str, constant: float | None, needed: Array) ->
         return rows.essential(name, needed)
     if constant is None and needed.any():
         text = tr("The lines have no column {name} and no constant is given, so it is taken as 0 m.")
-        rows.monitor.warn(text.format(name=name))
+        rows.log.warn(text.format(name=name))
         rows.note(needed, tr("no {name}: taken as 0").format(name=name))
     return rows.setting(name, constant or 0.0)
 

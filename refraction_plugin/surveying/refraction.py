@@ -35,5 +35,5 @@ def known_k(rows: Rows, constant: float | None, normal: Array | None = None) -> 
         )
     if fallback and (sources or constant is None):
         rows.note(gaps & rows.valid, tr("no k_obs or k_a: used {fallback}").format(fallback=fallback))
-    rows.monitor.info("k: " + tr(", else ").join(filter(None, [*sources, fallback])))
+    rows.log.info("k: " + tr(", else ").join(filter(None, [*sources, fallback])))
     return {"k_used": k, "k_source": source}

@@ -41,7 +41,7 @@ class Sights:
         stated = np.isfinite(self.rows.peek("xy_unit"))
         if not ((spans_a_degree & stated).any() and np.allclose(frame.to_lonlat(*_PROBE), _PROBE)):
             return self
-        self.rows.monitor.info(tr("The layer opened in degrees, but xy_unit shows that it is a site grid."))
+        self.rows.log.info(tr("The layer opened in degrees, but xy_unit shows that it is a site grid."))
         return replace(self, lines=between(ends, site_grid()))
 
     def require_lines(self, needed: Array = True, because: str = "") -> None:

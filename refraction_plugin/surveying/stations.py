@@ -10,7 +10,7 @@ from ..arrays import Array, first_known
 from ..errors import InputError
 from ..geo.frame import Frame
 from ..geo.lines import Lines
-from ..monitor import Monitor
+from ..log import Log
 from ..physics import atmosphere
 from ..physics.atmosphere import Air
 from ..tables.columns import COLUMNS
@@ -47,7 +47,7 @@ def marks(lines: Lines, rows: Rows, settings: StationSettings, fallback: str | N
     if settings.use_z and rows.valid.any() and np.isnan(lines.ends[:, :, 2]).all():
         raise InputError(tr("The lines have no Z values. Turn off “Z values are the heights of the marks”."))
     found = []
-    z_unit = z_unit_of(lines.frame, rows.monitor) if settings.use_z else 1.0
+    z_unit = z_unit_of(lines.frame, rows.log) if settings.use_z else 1.0
     for end, name in enumerate(("mark_a", "mark_b")):
         heights = rows.setting(name, None, tr("the geometry's Z") if settings.use_z else fallback)
         if _in_feet(lines.frame) and np.isfinite(heights).any() and "obs_note" not in rows:
@@ -55,7 +55,7 @@ def marks(lines: Lines, rows: Rows, settings: StationSettings, fallback: str | N
             text = tr(
                 "The lines' CRS is not in metres, but mark_a and mark_b are taken as metres. Check that they are."
             )
-            rows.monitor.warn(text)
+            rows.log.warn(text)
         if settings.use_z:
             heights = first_known(heights, z_unit * lines.ends[:, end, 2])
             wrong = rows.valid & ~COLUMNS[name].accepts(heights)
@@ -67,10 +67,10 @@ def marks(lines: Lines, rows: Rows, settings: StationSettings, fallback: str | N
     return found
 
 
-def z_unit_of(frame: Frame, monitor: Monitor) -> float:
+def z_unit_of(frame: Frame, log: Log) -> float:
     """Return the metres in one unit of Z. The log tells of a conversion, and warns where the CRS leaves doubt."""
     if frame.vertical_unit is None and _in_feet(frame):
-        monitor.warn(
+        log.warn(
             tr(
                 "The CRS is not in metres and names no unit for heights, so Z is taken as metres. If Z is in feet, "
                 "assign a CRS with a vertical part in feet."
@@ -78,7 +78,7 @@ def z_unit_of(frame: Frame, monitor: Monitor) -> float:
         )
     elif _in_feet(frame):
         text = tr("Z is converted to metres, at {unit:.7g} m to the unit, as the CRS says.")
-        monitor.info(text.format(unit=frame.vertical_unit))
+        log.info(text.format(unit=frame.vertical_unit))
     return frame.vertical_unit or 1.0
 
 
@@ -107,17 +107,17 @@ class Readings:
 
     def air(self, height: Array, index: Array = slice(None)) -> Air:
         """Return the air at A of some rows, filling gaps from the standard atmosphere. An unknown height is 0."""
-        check_pressure(self.pressure[index], height, self.rows.monitor)
+        check_pressure(self.pressure[index], height, self.rows.log)
         return atmosphere.standard(first_known(height, 0.0)).with_readings(self.celsius[index], self.pressure[index])
 
 
-def check_pressure(pressure: Array, height: Array, monitor: Monitor) -> None:
+def check_pressure(pressure: Array, height: Array, log: Log) -> None:
     """Warn of pressures that are plausible in themselves, but not at the stations' heights."""
     share = pressure / atmosphere.standard(height).pressure
     if (share < _WEATHER[0]).any():
-        monitor.warn(tr("The pressure is too low for the stations' height. Is it in mmHg? Give it in hPa."))
+        log.warn(tr("The pressure is too low for the stations' height. Is it in mmHg? Give it in hPa."))
     if (share > _WEATHER[1]).any():
-        monitor.warn(
+        log.warn(
             tr(
                 "The pressure is too high for the stations' height. Is it reduced to sea level, as in weather "
                 "reports? Give the pressure at the instrument."

@@ -9,7 +9,7 @@ import numpy as np
 from .. import limits
 from ..arrays import Array, keep_freed_memory
 from ..geo.lines import Lines, between
-from ..monitor import Monitor
+from ..log import Log
 from ..physics.atmosphere import ZERO_CELSIUS
 from ..refraction.corrections import AirSettings, join
 from ..surveying.stations import Readings
@@ -37,15 +37,15 @@ _LINES_AT_ONCE = 20_000
 class Circle:
     """``bands`` is (band, row, column) over the window of the station's plane. ``counts`` is by status."""
 
-    def __init__(self, station: Station, dem: Dem, settings: AirSettings, monitor: Monitor) -> None:
-        self._station, self._dem, self._settings, self._monitor = station, dem, settings, monitor
+    def __init__(self, station: Station, dem: Dem, settings: AirSettings, log: Log) -> None:
+        self._station, self._dem, self._settings, self._log = station, dem, settings, log
         self._window = window = station.plane.window
         self.bands = np.full((len(LINE_BANDS), window.height, window.width), np.nan, np.float32)
         self.counts = np.zeros(len(Status), np.int64)
         self._angle, self._cells = np.empty((2, window.height, window.width), np.float32)
         columns = window.column + np.arange(window.width)
         for top in range(0, window.height, _ROWS):
-            monitor.check()
+            log.check()
             rows = window.row + np.arange(top, min(top + _ROWS, window.height))
             angle, cells, length = station.plane.polar(rows, columns)
             cells[length > station.plane.radius + 1e-6] = np.nan
@@ -88,7 +88,7 @@ class Circle:
         return between(np.stack([x, y, np.full_like(x, np.nan)], axis=-1), plane.frame)
 
     def _line_by_line(self, lines: Lines) -> Found:
-        station, settings, rows = self._station, self._settings, Rows(len(lines.length), {}, self._monitor)
+        station, settings, rows = self._station, self._settings, Rows(len(lines.length), {}, self._log)
         air, each = station.air, np.ones(rows.count)
         setups = Setups(
             above=[station.height_a * each, station.height_b * each],
@@ -96,7 +96,7 @@ class Circle:
             readings=Readings(rows, (air.temperature - ZERO_CELSIUS) * each, air.pressure * each),
             dem_sd=settings.dem_sd,
         )
-        sections = Sections(lines, rows, self._dem, setups, lambda _: self._monitor.check())
+        sections = Sections(lines, rows, self._dem, setups, lambda _: self._log.check())
         found = join(weigh(sections), station.c, station.c_sd, settings.k_ref, settings.upper_sd).columns
         found["raise_b"] = sections.raise_b
         return Found(np.array([found[name] for name in LINE_BANDS]), rows.status)
@@ -112,7 +112,7 @@ class Circle:
         targets = Targets(column + float(self._window.column), row + float(self._window.row), angle, cells, length)
         fan = Fan(self._station, self._dem.tiles, angles, cells[-1])
         if fan.too_high:
-            self._monitor.warn(tr("The DEM is higher than any mountain. Is it in feet?"))
+            self._log.warn(tr("The DEM is higher than any mountain. Is it in feet?"))
         found, doubtful = swept(self._station, fan, targets, self._dem.tiles, self._settings)
         if doubtful.any():
             self._left.append(index[doubtful])

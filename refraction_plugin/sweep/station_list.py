@@ -35,11 +35,11 @@ def stations_of(places: Lines, rows: Rows, dem: Dem, settings: AirSettings, radi
     offset = first_known(setups.marks[0] - ground, 0.0)
     far = offset[rows.valid & (np.abs(offset) > far_from_dem(settings.dem_sd))]
     subject = counted(len(far), translatable("1 station lies"), translatable("{count} stations lie"))
-    warn_of_far_marks(subject.format(count=len(far)), far, settings.dem_sd, rows.monitor)
+    warn_of_far_marks(subject.format(count=len(far)), far, settings.dem_sd, rows.log)
     air = setups.readings.air(ground + offset + height_a)
     stations = []
     for row in np.flatnonzero(rows.status == Status.OK).tolist():
-        rows.monitor.check()
+        rows.log.check()
         station = Station(
             number=row + 1,
             name=names[row],
@@ -76,10 +76,10 @@ def _report(rows: Rows, names: Sequence[str]) -> None:
         text = tr("No station can be mapped. Station {name}: {cause}")
         raise InputError(text.format(name=names[0], cause=rows.notes[0]))
     for row in np.flatnonzero(~mapped)[:_MOST_LOGGED].tolist():
-        rows.monitor.warn(tr("Station {name} is left out: {cause}").format(name=names[row], cause=rows.notes[row]))
+        rows.log.warn(tr("Station {name} is left out: {cause}").format(name=names[row], cause=rows.notes[row]))
     for row in np.flatnonzero(mapped & (rows.notes != ""))[:_MOST_LOGGED].tolist():
-        rows.monitor.warn(tr("Station {name}: {note}").format(name=names[row], note=rows.notes[row]))
+        rows.log.warn(tr("Station {name}: {note}").format(name=names[row], note=rows.notes[row]))
     text = counted(
         rows.count, translatable("The station is mapped."), translatable("Mapped: {count} of {total} stations.")
     )
-    (rows.monitor.info if mapped.all() else rows.monitor.warn)(text.format(count=mapped.sum(), total=rows.count))
+    (rows.log.info if mapped.all() else rows.log.warn)(text.format(count=mapped.sum(), total=rows.count))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, text_column
 from ..errors import InputError
-from ..monitor import Monitor
+from ..log import Log
 from ..text import tr
 from .rows import SEPARATOR, Results, Rows, kind_of
 from .status import Status
@@ -47,10 +47,10 @@ def conclude(rows: Rows, step: str, columns: Results, fell_back: Array = False) 
     return {**rows.results(columns), "step_note": text_column(own)}
 
 
-def warnings_column(monitor: Monitor, count: int) -> Array:
+def warnings_column(log: Log, count: int) -> Array:
     """Return a column of ``count`` rows that hands the warnings so far on to :func:`repeat_warnings`."""
     column = np.full(count, None, object)
-    column[:1] = "\n".join(text for text in monitor.warnings if text not in monitor.advice) or None
+    column[:1] = "\n".join(text for text in log.warnings if text not in log.advice) or None
     return column
 
 
@@ -59,7 +59,7 @@ def repeat_warnings(rows: Rows) -> None:
     for name in WARNINGS:
         for cell in dict.fromkeys(rows.texts(name)):
             for text in cell.splitlines():
-                rows.monitor.warn(text)
+                rows.log.warn(text)
 
 
 def kinds_of_notes(notes: Iterable[str | None]) -> list[tuple[str, int]]:

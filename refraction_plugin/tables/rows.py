@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array, first_known, grouped, unknown
 from ..errors import InputError
-from ..monitor import Monitor
+from ..log import Log
 from ..text import listed, option, tr
 from . import cells
 from .cells import Cells
@@ -78,13 +78,13 @@ class Rows:
         self,
         count: int,
         table: Table,
-        monitor: Monitor,
+        log: Log,
         overrides: Table | None = None,
         stated: Collection[str] | None = None,
         typed: Mapping[str, Typed] | None = None,
     ) -> None:
         self.count = count
-        self.monitor = monitor
+        self.log = log
         self.status = np.zeros(count, np.int8)
         self.notes = np.full(count, "", object)
         self.clock = Clock()
@@ -144,7 +144,7 @@ class Rows:
 
     def peek(self, name: str) -> Array:
         """Return the numbers in a column, with NaN for all else, and judge no row by them."""
-        return cells.numbers_in(self.cells(name), self.monitor.check)[0]
+        return cells.numbers_in(self.cells(name), self.log.check)[0]
 
     def essential(self, name: str, needed: Array = True) -> Array:
         """Return a quantity without which a row, of those in the mask ``needed``, is ``bad_value``."""
@@ -181,7 +181,7 @@ class Rows:
         if fallback:
             sources.append(fallback)
         if sources:
-            self.monitor.info(f"{name}: " + tr(", else ").join(sources))
+            self.log.info(f"{name}: " + tr(", else ").join(sources))
         return values if constant is None else first_known(values, constant)
 
     def warn_if_unused(self, name: str, used: Array, column: str) -> None:
@@ -195,11 +195,11 @@ class Rows:
             )
             column = f"“{self.headings[column]}”" if column in self.headings else column
             details = {"value": typed.value, "count": count, "total": self.count, "column": column}
-            self.monitor.warn(text.format(parameter=option(typed.parameter), **details))
+            self.log.warn(text.format(parameter=option(typed.parameter), **details))
 
     def _parse(self, name: str, given: Sequence[object], used: Array = True) -> Array:
         column = COLUMNS[name]
-        values, unreadable = cells.numbers_in(given, self.monitor.check)
+        values, unreadable = cells.numbers_in(given, self.log.check)
         self.flag(
             unreadable & used,
             Status.BAD_VALUE,
@@ -214,7 +214,7 @@ class Rows:
         """Add a note to the rows in a mask or an index array: one text, an array of them, or a function of the row."""
         rows = _indices(where)
         for start in range(0, len(rows), _BLOCK):
-            self.monitor.check()
+            self.log.check()
             some = rows[start : start + _BLOCK]
             if callable(note):
                 texts = np.array(list(map(note, some.tolist())), object)
@@ -239,7 +239,7 @@ class Rows:
         kinds = sorted(grouped(map(kind_of, self.notes[bad].tolist()), bad).values(), key=len, reverse=True)
         if kinds and len(bad) == self.count:
             text = tr("No row of {table} is usable. The commonest cause, on {count} of {total} rows: {cause}.")
-            self.monitor.warn(
+            self.log.warn(
                 text.format(table=table, count=len(kinds[0]), total=self.count, cause=self.notes[kinds[0][0]])
             )
         for row, *others in sorted(kinds[:_MOST_LOGGED]):
@@ -247,13 +247,13 @@ class Rows:
             if places := [*dict.fromkeys(map(called, [row, *others[:20]])), *others[20:]][1:]:
                 text = text.rstrip(".") + ("" if text.endswith("?") else ".") + " "
                 text += tr("Likewise {places}.").format(places=listed(places))
-            self.monitor.warn(text)
+            self.log.warn(text)
         if rest := sum(map(len, kinds[_MOST_LOGGED:])):
-            self.monitor.warn(tr("{table} has {count} more bad rows.").format(table=table, count=rest))
+            self.log.warn(tr("{table} has {count} more bad rows.").format(table=table, count=rest))
 
     def take(self, index: Array) -> Rows:
         """Return the verdicts on some rows, without the table."""
-        rows = Rows(len(index), {}, self.monitor)
+        rows = Rows(len(index), {}, self.log)
         rows.status, rows.notes = self.status[index], self.notes[index]
         return rows
 

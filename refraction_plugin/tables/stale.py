@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..arrays import Array
-from ..monitor import Monitor
+from ..log import Log
 from ..text import listed, tr
 from . import cells
 from .columns import COLUMNS
@@ -23,12 +23,12 @@ def watched(names: Iterable[str]) -> set[str]:
     return {name for column in results for name in (column.name, *column.needs, *column.beside)}
 
 
-def find(table: Table, results: Results, monitor: Monitor) -> dict[str, Array]:
+def find(table: Table, results: Results, log: Log) -> dict[str, Array]:
     """Return a mask of the stale rows for each column of ``table`` that has any, and log those columns."""
     earlier = {header_key(name): values for name, values in table.items()}
     dependants = [COLUMNS[key] for key in earlier if key in COLUMNS and COLUMNS[key].needs and key not in results]
     sources = {name for column in dependants for name in column.needs if name in results}
-    changed = {name: _differs(earlier.get(name), results[name], monitor) for name in sources}
+    changed = {name: _differs(earlier.get(name), results[name], log) for name in sources}
     ours = {column.name: _is_result(earlier, column.name) for column in dependants}
     stale: dict[str, Array] = {}
     spreading = bool(changed)
@@ -41,7 +41,7 @@ def find(table: Table, results: Results, monitor: Monitor) -> dict[str, Array]:
                 stale[column.name], spreading = rows, True
     if stale:
         text = tr("The columns {names} are emptied where they rest on values that this run has replaced.")
-        monitor.info(text.format(names=listed([name for name in earlier if name in stale], 99)))
+        log.info(text.format(names=listed([name for name in earlier if name in stale], 99)))
     return stale
 
 
@@ -58,8 +58,8 @@ def _is_result(table: Table, name: str) -> Array:
     return filled & np.any([_filled(table[other]) for other in witnesses if other in table], axis=0)
 
 
-def _differs(before: Sequence[object] | None, now: Array, monitor: Monitor) -> Array:
+def _differs(before: Sequence[object] | None, now: Array, log: Log) -> Array:
     if before is None:
         return np.isfinite(now)
-    numbers, _ = cells.numbers_in(before, monitor.check)
+    numbers, _ = cells.numbers_in(before, log.check)
     return ~np.isclose(numbers, now, rtol=_SAME_WITHIN, atol=_SAME_WITHIN, equal_nan=True)

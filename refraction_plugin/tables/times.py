@@ -149,7 +149,7 @@ def of_rows(
     """Parse ``column`` with the column ``date`` beside it. A zone that the table states beats ``zone``."""
     date = rows.cells("date") if "date" in rows else None
     zone, day_first = rows.clock.zone or zone, rows.clock.day_first
-    check = rows.monitor.check
+    check = rows.log.check
     return parse(
         rows.cells(column), date, zone, need_zone, constant=constant, orders=orders, day_first=day_first, check=check
     )
@@ -184,7 +184,7 @@ def read(
 
     wall = (times.seconds + times.offset)[np.isfinite(times.offset)]
     if need_zone and not constant and len(wall) > 1 and not (wall % DAY).any():
-        rows.monitor.warn(tr("All times are midnight. If they are plain dates, add the time of day."))
+        rows.log.warn(tr("All times are midnight. If they are plain dates, add the time of day."))
     harmless = (faults == Fault.NO_CLOCK) & (not need_zone)
     rows.note(harmless & needed & (column in rows), note)
     rows.flag((faults != Fault.NONE) & ~harmless & needed, Status.BAD_VALUE, note)

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..geo.frame import Transform
-from ..monitor import Monitor
+from ..log import Log
 from ..tables.rows import checked
 from ..text import tr
 from .raster import Raster
@@ -21,13 +21,11 @@ class Dem:
     ``z_factor`` is the metres in one unit of its values, as :func:`units.z_factor` finds it.
     """
 
-    def __init__(
-        self, raster: Raster, to_dem: Transform, period: float | None, z_factor: float, monitor: Monitor
-    ) -> None:
+    def __init__(self, raster: Raster, to_dem: Transform, period: float | None, z_factor: float, log: Log) -> None:
         self.raster = raster
         self.overlap_needed = True
         """False where the lines are one part of many, so that it is no fault of the input if all miss the DEM."""
-        self._monitor = monitor
+        self._log = log
         self._to_dem = to_dem
         self._period = period
         left, x_column, x_row, top, y_column, y_row = raster.geotransform
@@ -39,7 +37,7 @@ class Dem:
         self._centre_x = left + (x_column * raster.width + x_row * raster.height) / 2
         wraps = period is not None and abs(abs(x_column) * raster.width - period) < abs(x_column) / 100
         self._tried = self._overlaps = False
-        self.tiles = Tiles(raster, checked("z_factor", z_factor), wraps, monitor)
+        self.tiles = Tiles(raster, checked("z_factor", z_factor), wraps, log)
 
     def close(self) -> None:
         """Stop reading and close the raster."""
@@ -79,4 +77,4 @@ class Dem:
         ).format(name=self.raster.name)
         if self.overlap_needed:
             raise InputError(text)
-        self._monitor.warn(text)
+        self._log.warn(text)

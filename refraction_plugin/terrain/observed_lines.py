@@ -13,7 +13,7 @@ from ..arrays import Array, first_known, unknown
 from ..errors import InputError
 from ..geo import lines as geodesics
 from ..geo.frame import Frame
-from ..monitor import Monitor
+from ..log import Log
 from ..tables.rows import SEPARATOR, Results, Rows, Typed
 from ..tables.status import Status
 from ..text import counted, tr, translatable
@@ -44,7 +44,7 @@ def columns(
     open_dem: Callable[[], AbstractContextManager[Dem]],
     settings: TerrainSettings,
     typed: Mapping[str, Typed],
-    log: Monitor,
+    log: Log,
 ) -> Results:
     """Return the terrain's columns, or none if it cannot be used. ``heights`` by name take the place of the marks."""
     try:
@@ -71,7 +71,7 @@ def _terrain(
     dem: Dem,
     settings: TerrainSettings,
     typed: Mapping[str, Typed],
-    log: Monitor,
+    log: Log,
 ) -> Results:
     column, row = dem.cells(all_lines.ends[:, :, 0], all_lines.ends[:, :, 1])
     cells = np.hypot(np.diff(column), np.diff(row))[:, 0]
@@ -168,7 +168,7 @@ def _require_most(results: Results, lines: Results, map_length: Array) -> None:
         raise InputError(text.format(cause=results["ray_note"][np.argmax(variance * bare)]))
 
 
-def _tell_of_rest(results: Results, too_short: Array, log: Monitor) -> None:
+def _tell_of_rest(results: Results, too_short: Array, log: Log) -> None:
     if too_short.any():
         text = counted(
             too_short.sum(),

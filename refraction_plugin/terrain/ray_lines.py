@@ -27,7 +27,7 @@ def ray_lines(
     index = np.flatnonzero(np.isfinite(heights[:, 0]))
     blobs: list[bytes] = []
     for start in range(0, len(index), _BLOCK):
-        rows.monitor.check()
+        rows.log.check()
         some = index[start : start + _BLOCK]
         blobs += map(wkb.line, np.stack([*lines[some].along(FRACTIONS), heights[some]], axis=2))
     shown = {name: results[name][index] for name in ("ray_status", "clr_min", "corr_rec", "verdict")}

@@ -146,7 +146,7 @@ class Sampler:
         self._cells = np.empty(rows.count)
         covered = np.empty(rows.count, bool)
         for block in blocks(rows.count):
-            rows.monitor.check()
+            rows.log.check()
             part = lines[block]
             middle = lines.frame.from_lonlat(*part.middle.T)
             x, y = (np.column_stack([part.ends[:, 0, i], middle[i], part.ends[:, 1, i]]) for i in (0, 1))

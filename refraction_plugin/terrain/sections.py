@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Array, first_known, unknown
 from ..errors import InputError
 from ..geo.lines import Lines
-from ..monitor import Monitor
+from ..log import Log
 from ..physics import atmosphere
 from ..physics.integrals import total, trapezoid_weights
 from ..physics.uncertainty import ground_error
@@ -95,14 +95,14 @@ def allowed_depth(ends: Ends, dem_sd: float) -> Array:
 class Sections:
     """Samples a batch of lines over a DEM and judges each one. Only :meth:`warn` writes to the log.
 
-    ``progress`` takes the place of the monitor's, where the lines are a small part of a job.
+    ``progress`` takes the place of the log's, where the lines are a small part of a job.
     """
 
     def __init__(
         self, lines: Lines, rows: Rows, dem: Dem, setups: Setups, progress: Callable[[float], None] | None = None
     ) -> None:
         self._lines, self.rows, self._dem, self._setups = lines, rows, dem, setups
-        self._progress = progress or rows.monitor.progress
+        self._progress = progress or rows.log.progress
         self.columns: Results = {name: unknown(rows.count) for name in _COLUMNS}
         self.columns["ray_len"][:], self.columns["ray_az"][:] = lines.length, lines.azimuth
         self.raise_b = unknown(rows.count)
@@ -246,20 +246,20 @@ class Sections:
 
     def warn(self) -> None:
         """Log what the batch as a whole shows of the DEM, the marks and the pressure."""
-        monitor = self.rows.monitor
-        stations.check_pressure(self._setups.readings.pressure, self.columns["ray_z_a"], monitor)
+        log = self.rows.log
+        stations.check_pressure(self._setups.readings.pressure, self.columns["ray_z_a"], log)
         if self._in_feet:
-            monitor.warn(tr("The DEM is higher than any mountain. Is it in feet?"))
+            log.warn(tr("The DEM is higher than any mountain. Is it in feet?"))
         for end, offsets, far in self._far_marks():
             one, many = translatable("On 1 line mark {end} lies"), translatable("On {count} lines mark {end} lies")
             subject = counted(far.sum(), one, many).format(count=far.sum(), end=end)
-            warn_of_far_marks(subject, offsets, self._setups.dem_sd, monitor)
+            warn_of_far_marks(subject, offsets, self._setups.dem_sd, log)
         if short := (self._cells < FEWEST_CELLS).sum():
             text = tr(
                 "The DEM is too coarse for {lines}: under 5 cells, a profile is little more than a guess. Use a "
                 "finer DEM."
             )
-            monitor.warn(text.format(lines=lines_of(short, self.rows.count)))
+            log.warn(text.format(lines=lines_of(short, self.rows.count)))
 
     def _far_marks(self) -> Iterator[tuple[str, Array, Array]]:
         """Yield each end, its marks' heights above the DEM, and a mask of those that are far off."""
@@ -268,7 +268,7 @@ class Sections:
             yield end, offsets, np.abs(offsets) > far_from_dem(self._setups.dem_sd)
 
 
-def warn_of_far_marks(subject: str, offsets: Array, dem_sd: float, monitor: Monitor) -> None:
+def warn_of_far_marks(subject: str, offsets: Array, dem_sd: float, log: Log) -> None:
     """Warn if any mark is far off the DEM. ``subject`` starts the sentence."""
     limit = far_from_dem(dem_sd)
     far = offsets[np.abs(offsets) > limit]
@@ -277,4 +277,4 @@ def warn_of_far_marks(subject: str, offsets: Array, dem_sd: float, monitor: Moni
             "{subject} more than {limit:g} m from the DEM (median {median:+.1f} m). Are the marks or the DEM in "
             "feet, are the marks ellipsoidal heights, or is the DEM too coarse?"
         )
-        monitor.warn(text.format(subject=subject, limit=limit, median=np.median(far)))
+        log.warn(text.format(subject=subject, limit=limit, median=np.median(far)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..monitor import Monitor
+from ..log import Log
 from .raster import Raster
 from .read_ahead import SHIFT, TILE, ReadAhead
 
@@ -24,8 +24,8 @@ class Tiles:
     raster circles the globe, so that its last column borders its first.
     """
 
-    def __init__(self, raster: Raster, z_factor: float, wraps: bool, monitor: Monitor) -> None:
-        self._raster, self._wraps, self._monitor = raster, wraps, monitor
+    def __init__(self, raster: Raster, z_factor: float, wraps: bool, log: Log) -> None:
+        self._raster, self._wraps, self._log = raster, wraps, log
         self._rows, self._columns = (
             min(WINDOW, max(TILE, 1 << (size - 1).bit_length())) for size in (raster.height, raster.width)
         )
@@ -159,10 +159,10 @@ class Tiles:
     def _read(self, tiles: list[int]) -> None:
         self.reader.expect(divmod(tile, self._across) for tile in tiles)
         for tile in tiles:
-            self._monitor.check()
+            self._log.check()
             self._store(tile, self.reader.get(divmod(tile, self._across)))
         for text in self.reader.warnings:
-            self._monitor.warn(text)
+            self._log.warn(text)
 
     def _store(self, tile: int, values: Array) -> None:
         down, across = divmod(tile, self._across)

@@ -6,7 +6,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from ..monitor import Monitor
+from ..log import Log
 from ..physics.feet import FOOT, US_FOOT
 from ..tables.rows import checked
 from ..text import option, tr
@@ -46,26 +46,26 @@ def metres_in(unit: str) -> float | None:
     return next((metres for pattern, metres in _UNITS if re.search(rf"\b({pattern})\b", words)), None)
 
 
-def z_factor(given: float, stated: Stated, monitor: Monitor) -> float:
+def z_factor(given: float, stated: Stated, log: Log) -> float:
     """Return the metres in one unit of the DEM's values. A ``given`` factor other than 1 wins over the DEM."""
-    claims = _claims(stated, monitor)
+    claims = _claims(stated, log)
     if checked("z_factor", given) != 1:
         claims.insert(0, (tr("{option} is {factor:.7g}").format(option=option("Z_FACTOR"), factor=given), given))
     if not claims:
-        _doubt_metres(stated, monitor)
+        _doubt_metres(stated, log)
         return 1.0
     source, factor = claims[0]
     for other_source, other in claims[1:]:
         if not _same(other, factor):
             text = tr("The DEM's values are multiplied by {factor:.7g} because {source}, although {other}.")
-            monitor.warn(text.format(factor=factor, source=source, other=other_source))
+            log.warn(text.format(factor=factor, source=source, other=other_source))
     if factor != 1 and given == 1:
         text = tr("The DEM is converted to metres, at {factor:.7g} m to the unit, because {source}.")
-        monitor.info(text.format(factor=factor, source=source))
+        log.info(text.format(factor=factor, source=source))
     return factor
 
 
-def _claims(stated: Stated, monitor: Monitor) -> list[tuple[str, float]]:
+def _claims(stated: Stated, log: Log) -> list[tuple[str, float]]:
     """Return the reason and the factor of each statement of a unit, the weightiest first."""
     claims = []
     scale = stated.layer_scale
@@ -73,10 +73,10 @@ def _claims(stated: Stated, monitor: Monitor) -> list[tuple[str, float]]:
         claims.append((tr("the layer's elevation scale is {scale:.7g}").format(scale=scale), scale))
     elif scale != 1:
         text = tr("The DEM layer's elevation scale of {scale:g} is no unit of length, so it is not applied.")
-        monitor.warn(text.format(scale=scale))
+        log.warn(text.format(scale=scale))
     if stated.layer_offset:
         text = tr("The DEM layer's elevation offset of {offset:g} is not applied.")
-        monitor.warn(text.format(offset=stated.layer_offset))
+        log.warn(text.format(offset=stated.layer_offset))
     in_band = metres_in(stated.band_unit)
     if in_band is not None:
         claims.append((tr("its heights are in “{unit}”").format(unit=stated.band_unit), in_band))
@@ -86,12 +86,12 @@ def _claims(stated: Stated, monitor: Monitor) -> list[tuple[str, float]]:
     return claims
 
 
-def _doubt_metres(stated: Stated, monitor: Monitor) -> None:
+def _doubt_metres(stated: Stated, log: Log) -> None:
     if stated.band_unit.strip().casefold() not in ("", "unknown", "unspecified", "none"):
         text = tr("The DEM's unit “{unit}” is not understood, so it is taken as metres. If it is not, set {option}.")
-        monitor.warn(text.format(unit=stated.band_unit, option=option("Z_FACTOR")))
+        log.warn(text.format(unit=stated.band_unit, option=option("Z_FACTOR")))
     elif not _same(stated.plane_unit, 1):
-        monitor.warn(
+        log.warn(
             tr(
                 "The DEM's CRS is not in metres and it names no unit for heights, so they are taken as metres. "
                 "If they are in feet, set {option} to 0.3048."

@@ -2,7 +2,7 @@
 
 from pytest import approx
 from sightline_refraction.refraction_plugin import instruments
-from sightline_refraction.refraction_plugin.monitor import Monitor
+from sightline_refraction.refraction_plugin.log import Log
 
 
 def reader(tmp_path):
@@ -10,9 +10,9 @@ def reader(tmp_path):
 
     def reading(text, **settings):
         (tmp_path / "job.txt").write_bytes(text if isinstance(text, bytes) else text.encode())
-        monitor = Monitor()
-        raw = instruments.read(tmp_path / "job.txt", monitor=monitor, **settings)
-        reading.warnings = "\n".join(monitor.warnings)
+        log = Log()
+        raw = instruments.read(tmp_path / "job.txt", log=log, **settings)
+        reading.warnings = "\n".join(log.warnings)
         return raw
 
     return reading

@@ -10,7 +10,7 @@ from sightline_refraction.refraction_plugin.geo import lines as geodesics
 from sightline_refraction.refraction_plugin.geo import wkb
 from sightline_refraction.refraction_plugin.geo.pyproj_frame import frame
 from sightline_refraction.refraction_plugin.jobs import corrections
-from sightline_refraction.refraction_plugin.monitor import Monitor
+from sightline_refraction.refraction_plugin.log import Log
 
 from . import dems
 from .app import EXAMPLES
@@ -57,13 +57,13 @@ def towers(lengths):
 def clear(dem, lengths, side, seed=0):
     """Lines of these lengths that are clear from :func:`towers`."""
     random, found = np.random.default_rng(seed), np.empty((len(lengths), 2, 2))
-    todo, monitor = np.arange(len(lengths)), Monitor()
-    with adapters.open_dem(dem, UTM, monitor, {}) as terrain:
+    todo, log = np.arange(len(lengths)), Log()
+    with adapters.open_dem(dem, UTM, log, {}) as terrain:
         while len(todo):
             tries = np.tile(todo, max(1, min(200, 50_000 // len(todo))))
             ends, settings = scattered(random, lengths[tries], side), corrections.Settings()
             sights = corrections.JOB.read(
-                wkb.segments(ends), frame(UTM, "lines"), towers(lengths[tries]), settings, monitor
+                wkb.segments(ends), frame(UTM, "lines"), towers(lengths[tries]), settings, log
             )
             ok = corrections.run(sights.lines, sights.rows, terrain, settings)["ray_status"] == "ok"
             found[tries[ok]] = ends[ok]

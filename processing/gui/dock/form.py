@@ -21,7 +21,7 @@ from ....refraction_plugin.air import conditions
 from ....refraction_plugin.air.weather_table import WeatherTable
 from ....refraction_plugin.errors import InputError
 from ....refraction_plugin.jobs.corrections import Settings
-from ....refraction_plugin.monitor import Monitor
+from ....refraction_plugin.log import Log
 from ....refraction_plugin.tables import cells, times, zones
 from ....refraction_plugin.tables.columns import COLUMNS
 from ....refraction_plugin.tables.rows import Rows
@@ -354,5 +354,5 @@ class Form(Boxes):
 
 def _weather_number(name: str, text: str) -> float:
     """Return the per cent of cloud or the m/s of wind, or NaN."""
-    rows = Rows(1, {name: [text]}, Monitor())
+    rows = Rows(1, {name: [text]}, Log())
     return float((conditions.cloud(rows) if name == "CLOUD" else rows.optional("wind"))[0])

@@ -9,7 +9,7 @@ from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
 from ....refraction_plugin.air.estimates import PREDICTED
 from ....refraction_plugin.errors import InputError
 from ....refraction_plugin.jobs import profiles, raytrace
-from ....refraction_plugin.monitor import Monitor
+from ....refraction_plugin.log import Log
 from ....refraction_plugin.sheets import lines
 from ....refraction_plugin.sheets.choices import Choices
 from ....refraction_plugin.sheets.lines import Attributes
@@ -61,7 +61,7 @@ def _attributes(layer: QgsVectorLayer) -> Attributes:
         sheet = lines.sample(layer.name(), table, Choices((LINES, WEATHER), lambda name: said.get(name.upper())))
     except InputError:  # a column has been removed since
         sheet = lines.sample(layer.name(), table, Choices())
-    return Attributes.of(sheet, raytrace.JOB.reads + profiles.JOB.reads, Monitor(), str(said.get("TIME", "")))
+    return Attributes.of(sheet, raytrace.JOB.reads + profiles.JOB.reads, Log(), str(said.get("TIME", "")))
 
 
 def _settle_time(kept: dict[str, object], layer: QgsVectorLayer, attributes: Attributes) -> None:

@@ -16,7 +16,7 @@ from ....refraction_plugin.geo import lines as geodesics
 from ....refraction_plugin.jobs import profiles, raytrace
 from ....refraction_plugin.jobs.corrections import Settings
 from ....refraction_plugin.jobs.profiles import Profiles
-from ....refraction_plugin.monitor import Monitor
+from ....refraction_plugin.log import Log
 from ....refraction_plugin.refraction.day_curves import DayCurve
 from ....refraction_plugin.surveying.stations import Readings
 from ....refraction_plugin.tables import times, zones
@@ -81,27 +81,27 @@ class Answer:
         return {name: _stored(values.tolist()[0]) for name, values in self.found.columns.items()}
 
 
-def answer(question: Question, monitor: Monitor) -> Answer:
+def answer(question: Question, log: Log) -> Answer:
     """Compute the line. Raises ``InputError`` and ``Cancelled`` as the algorithms do."""
     with naming_options(lambda name: f"“{question.titles[name]}”" if name in question.titles else name):
-        return _answer(question, monitor)
+        return _answer(question, log)
 
 
-def _answer(question: Question, monitor: Monitor) -> Answer:
+def _answer(question: Question, log: Log) -> Answer:
     line, settings = question.line, question.settings
     frame = crs.frame(line.crs, tr("the map"))
     by_the_sun = not settings.time_zone
     if by_the_sun:
-        lon = np.nan_to_num(geodesics.read([line.wkb], frame, monitor.check)[0].lon[0])
+        lon = np.nan_to_num(geodesics.read([line.wkb], frame, log.check)[0].lon[0])
         settings = replace(settings, time_zone=zones.offset_text(day.solar_offset(lon)))
     # A c in the dock's box wins, whatever made it.
     table = {name: [cell] for name, cell in line.cells.items() if name != "c_source"}
-    sights = profiles.JOB.read([line.wkb], frame, table, settings, monitor)
-    with open_choice(question.dem, line.crs, question.transforms, monitor) as dem:
+    sights = profiles.JOB.read([line.wkb], frame, table, settings, log)
+    with open_choice(question.dem, line.crs, question.transforms, log) as dem:
         found = profiles.run(sights.lines, sights.rows, dem, settings)
         if question.traced:
             tracing = raytrace.Settings(**{name: value for name, value in vars(settings).items() if name != "model"})
-            again = raytrace.JOB.read([line.wkb], frame, table, tracing, monitor)
+            again = raytrace.JOB.read([line.wkb], frame, table, tracing, log)
             found.columns.update(raytrace.run(again.lines, again.rows, dem, tracing))
     if line.cells.get("c_source") and "c_anom" in line.cells:
         found.columns["c_source"] = np.array([line.cells["c_source"]], object)
@@ -109,15 +109,15 @@ def _answer(question: Question, monitor: Monitor) -> Answer:
     if curve and by_the_sun:
         curve = replace(curve, clock=curve.clock._replace(zone=""))
     path = np.vstack(sights.lines.along(FRACTIONS)).T
-    inputs = _inputs(Rows(1, table, Monitor()), line, settings)
-    warnings = [text for text in monitor.warnings if not _COUNTS_LINES.search(text)]
+    inputs = _inputs(Rows(1, table, Log()), line, settings)
+    warnings = [text for text in log.warnings if not _COUNTS_LINES.search(text)]
     return Answer(line, question.settings, found, curve, path, inputs, warnings)
 
 
 def c_of(line: Line, settings: Settings) -> tuple[float, float]:
     """Return a line's c and its standard deviation, or NaN. It needs no DEM, and knows no solar time."""
     table = {name: [cell] for name, cell in line.cells.items()}
-    sights = profiles.JOB.read([line.wkb], crs.frame(line.crs, tr("the map")), table, settings, Monitor())
+    sights = profiles.JOB.read([line.wkb], crs.frame(line.crs, tr("the map")), table, settings, Log())
     site = Site(sights.lines.lon, sights.lines.lat, sights.rows.peek("mark_a"), Readings.at_a(sights.rows, settings))
     found = gradient.estimate(sights.rows, settings, site)
     return found.c[0], found.sd[0]

@@ -9,12 +9,12 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 
 from ....refraction_plugin.errors import Cancelled, InputError
-from ....refraction_plugin.monitor import Monitor
+from ....refraction_plugin.log import Log
 from ....refraction_plugin.text import tr
 from .question import Answer, Question, answer
 
 
-class _TaskMonitor(Monitor):
+class _TaskLog(Log):
     def __init__(self, task: QgsTask) -> None:
         super().__init__()
         self._task = task
@@ -39,7 +39,7 @@ class _Task(QgsTask):
         question, self._question = self._question, None
         try:
             if question is not None:
-                self.outcome = answer(question, _TaskMonitor(self))
+                self.outcome = answer(question, _TaskLog(self))
         except InputError as error:
             self.outcome = str(error)
         except Cancelled:

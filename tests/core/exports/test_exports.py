@@ -10,7 +10,7 @@ from pytest import approx
 from sightline_refraction.refraction_plugin import instruments
 from sightline_refraction.refraction_plugin.errors import InputError
 from sightline_refraction.refraction_plugin.exports import Difference, Station, gama_xml, starnet_dat
-from sightline_refraction.refraction_plugin.monitor import Monitor
+from sightline_refraction.refraction_plugin.log import Log
 
 AWKWARD = ["BM 1", "BM  1", " BM 1", "A-1", "A--1", "-->", "#3", "O'Neil", '"7"', "<&>", "&amp;", "Věž", "Рп.12", "山"]
 AWKWARD += ["a", "A", "7", "07", "7.0", "x" * 15, "x" * 16, "😀" * 300, "a\nb", "a\tb", "\0", "?", "!", "1/2", "a,b"]
@@ -21,11 +21,11 @@ WRITERS = pytest.mark.parametrize("write", [gama_xml, starnet_dat])
 
 
 def assert_reads_back(write, stations, differences, folder):
-    monitor = Monitor()
-    export = write(stations, differences, monitor)
+    log = Log()
+    export = write(stations, differences, log)
     (folder / "export").write_text(export.text, encoding="utf-8")
-    reader = Monitor()
-    raw = instruments.read(folder / "export", monitor=reader)
+    reader = Log()
+    raw = instruments.read(folder / "export", log=reader)
     assert not reader.warnings
     assert raw.differences["levelled"].all()
     for column in ("from_id", "to_id"):
@@ -36,7 +36,7 @@ def assert_reads_back(write, stations, differences, folder):
     held = raw.coordinates["z_origin"] == instruments.Origin.HELD
     heights = dict(zip(raw.coordinates["id"][held], raw.coordinates["height"][held]))
     assert heights == approx({station.name: station.height for station in stations if station.held}, abs=5e-7)
-    assert bool(export.aliases) == any("replaced" in text for text in monitor.warnings)
+    assert bool(export.aliases) == any("replaced" in text for text in log.warnings)
     return export
 
 
@@ -94,9 +94,9 @@ def test_gama_keeps_the_names_that_it_can_hold():
 
 @WRITERS
 def test_a_free_network_says_so(tmp_path, write):
-    monitor = Monitor()
-    write([Station("Z", 5, held=True)], DIFFERENCES, monitor)
-    assert ["left out: Z" in monitor.warnings[0], "free" in monitor.warnings[1]] == [True, True]
+    log = Log()
+    write([Station("Z", 5, held=True)], DIFFERENCES, log)
+    assert ["left out: Z" in log.warnings[0], "free" in log.warnings[1]] == [True, True]
     assert ('adj="Z"' in assert_reads_back(write, [], DIFFERENCES, tmp_path).text) == (write is gama_xml)
 
 

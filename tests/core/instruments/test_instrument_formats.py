@@ -8,7 +8,7 @@ from pytest import approx
 from sightline_refraction.refraction_plugin import instruments
 from sightline_refraction.refraction_plugin.errors import InputError
 from sightline_refraction.refraction_plugin.instruments import Format, Origin
-from sightline_refraction.refraction_plugin.monitor import Monitor
+from sightline_refraction.refraction_plugin.log import Log
 
 from support import raw_files
 from support.raw_reading import holds, reader
@@ -30,10 +30,10 @@ def test_the_order_of_formats_is_kept():
 
 @pytest.mark.parametrize("kind", raw_files.WRITERS)
 def test_every_format_gives_the_same_record(tmp_path, kind):
-    monitor, true = Monitor(), list(raw_files.survey(100))
-    raw = instruments.read(raw_files.write(kind, tmp_path / "job", 100), monitor=monitor)
+    log, true = Log(), list(raw_files.survey(100))
+    raw = instruments.read(raw_files.write(kind, tmp_path / "job", 100), log=log)
     assert kind.upper().startswith(raw.format.name)
-    assert not [text for text in monitor.warnings if "different coordinates" not in text and "flat Earth" not in text]
+    assert not [text for text in log.warnings if "different coordinates" not in text and "flat Earth" not in text]
     holds(
         raw.pointings,
         from_id=[p.station for p in true],

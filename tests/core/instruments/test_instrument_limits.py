@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from sightline_refraction.refraction_plugin import instruments, limits
 from sightline_refraction.refraction_plugin.errors import Cancelled, InputError
-from sightline_refraction.refraction_plugin.monitor import Monitor
+from sightline_refraction.refraction_plugin.log import Log
 from sightline_refraction.refraction_plugin.placing import place
 
 from support import raw_files
@@ -137,10 +137,10 @@ def test_too_many_pointings_are_refused(tmp_path, monkeypatch, kind):
 
 @pytest.mark.parametrize("kind", ["rw5", "gama"])
 def test_reading_reports_progress_and_can_be_cancelled(tmp_path, kind):
-    class Impatient(Monitor):
+    class Impatient(Log):
         def progress(self, fraction):
             assert 0 < fraction < 1
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        instruments.read(raw_files.write(kind, tmp_path / "job", 10_000), monitor=Impatient())
+        instruments.read(raw_files.write(kind, tmp_path / "job", 10_000), log=Impatient())

@@ -11,7 +11,7 @@ from sightline_refraction.refraction_plugin import instruments, placing
 from sightline_refraction.refraction_plugin.errors import InputError
 from sightline_refraction.refraction_plugin.geo import pyproj_frame
 from sightline_refraction.refraction_plugin.geo.frame import site_grid
-from sightline_refraction.refraction_plugin.monitor import Monitor
+from sightline_refraction.refraction_plugin.log import Log
 from sightline_refraction.refraction_plugin.placing import Azimuth, Method, Sights
 
 from support import raw_sights
@@ -37,8 +37,8 @@ def observed(plan, points=TRUE, seed=0):
 
 def placed(sights, known, points=TRUE, **settings):
     x, y = np.where(np.isin(NAMES, list(known)), points.T, np.nan)
-    monitor = Monitor()
-    return placing.place(NAMES, sights, x, y, monitor=monitor, **settings), " ".join(monitor.warnings)
+    log = Log()
+    return placing.place(NAMES, sights, x, y, log=log, **settings), " ".join(log.warnings)
 
 
 def found(placement):
@@ -203,7 +203,7 @@ def test_noisy_surveys_in_any_order_at_altitude(seed):
 
 @pytest.mark.parametrize("shape", ["traverse", "star"])
 def test_the_work_grows_linearly(shape):
-    class Counting(Monitor):
+    class Counting(Log):
         steps = 0
 
         def check(self):
@@ -213,9 +213,9 @@ def test_the_work_grows_linearly(shape):
         start = np.repeat(np.arange(1, count + 1), 2)
         end = start + np.tile([-1, 1], count) if shape == "traverse" else np.tile([0, 1], count) * (start + count)
         sights = Sights(start, start, end, np.tile([0.0, 180.0], count), np.full(2 * count, 100.0))
-        monitor = Counting()
-        placing.place([""] * (2 * count + 2), sights, monitor=monitor)
-        return monitor.steps
+        log = Counting()
+        placing.place([""] * (2 * count + 2), sights, log=log)
+        return log.steps
 
     assert steps(2000) < 11 * steps(200)
 

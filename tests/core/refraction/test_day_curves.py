@@ -15,7 +15,7 @@ from sightline_refraction.processing.layers.dem import DemChoice
 from sightline_refraction.processing.layers.inputs import raster_input
 from sightline_refraction.refraction_plugin.air.day import HOURS
 from sightline_refraction.refraction_plugin.jobs.corrections import Settings
-from sightline_refraction.refraction_plugin.monitor import Monitor
+from sightline_refraction.refraction_plugin.log import Log
 from sightline_refraction.refraction_plugin.refraction.day_curves import best_hours
 from sightline_refraction.refraction_plugin.reports import day_plot, line_plot
 
@@ -30,7 +30,7 @@ UTM = "EPSG:32616"
 def asked(cells, **settings):
     line = Line(QgsGeometry.fromWkt(wkt(LINE)).asWkb().data(), QgsCoordinateReferenceSystem(UTM), cells)
     dem = DemChoice(raster_input(QgsRasterLayer(DEM)), 1, 1.0)
-    return answer(Question(line, Settings(**settings), dem, QgsProject.instance().transformContext()), Monitor())
+    return answer(Question(line, Settings(**settings), dem, QgsProject.instance().transformContext()), Log())
 
 
 def report(tmp_path, lines, **parameters):

@@ -9,7 +9,7 @@ from sightline_refraction import refraction_plugin as api
 from sightline_refraction.processing.provider import ALGORITHMS
 from sightline_refraction.refraction_plugin.geo.frame import site_grid
 from sightline_refraction.refraction_plugin.jobs import heights
-from sightline_refraction.refraction_plugin.monitor import Monitor
+from sightline_refraction.refraction_plugin.log import Log
 from sightline_refraction.refraction_plugin.tables.columns import COLUMNS
 from sightline_refraction.refraction_plugin.tables.rows import UnstatedColumn
 
@@ -162,7 +162,7 @@ def test_notes_on_the_terrain_outlast_every_step(level):
 
 
 def test_a_column_that_a_job_does_not_state_cannot_be_read():
-    rows = heights.JOB.read([b""], site_grid(), {"hum_a": [50]}, heights.Settings(), Monitor()).rows
+    rows = heights.JOB.read([b""], site_grid(), {"hum_a": [50]}, heights.Settings(), Log()).rows
     for read in (rows.optional, rows.texts, rows.cells, rows.essential, rows.peek, rows.__contains__):
         with pytest.raises(UnstatedColumn):
             read("hum_a")

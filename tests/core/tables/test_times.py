@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 from sightline_refraction.refraction_plugin.errors import InputError
-from sightline_refraction.refraction_plugin.monitor import Monitor
+from sightline_refraction.refraction_plugin.log import Log
 from sightline_refraction.refraction_plugin.tables import times
 from sightline_refraction.refraction_plugin.tables.rows import Rows
 
@@ -16,7 +16,7 @@ MOMENT = datetime(2025, 6, 14, 14, 30, tzinfo=VIENNA)
 
 
 def read(zone="Europe/Vienna", constant="", need_zone=True, count=None, **table):
-    rows = Rows(count or len(next(iter(table.values()))), table, Monitor(), stated=times.READS)
+    rows = Rows(count or len(next(iter(table.values()))), table, Log(), stated=times.READS)
     return times.read(rows, zone, constant, need_zone), rows
 
 
@@ -90,7 +90,7 @@ def test_a_bad_time_names_its_cause(column, words):
 
 def test_dates_stored_as_midnight_get_a_warning():
     _, rows = read(time=[datetime(2025, 6, 14), datetime(2025, 6, 15)])
-    assert "midnight" in rows.monitor.warnings[0]
+    assert "midnight" in rows.log.warnings[0]
 
 
 def test_no_zone_is_guessed():

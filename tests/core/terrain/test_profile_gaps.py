@@ -8,7 +8,7 @@ from sightline_refraction import refraction_plugin as api
 from sightline_refraction.refraction_plugin import adapters
 from sightline_refraction.refraction_plugin.geo.pyproj_frame import frame
 from sightline_refraction.refraction_plugin.jobs import profiles
-from sightline_refraction.refraction_plugin.monitor import Monitor
+from sightline_refraction.refraction_plugin.log import Log
 
 from support import dems
 
@@ -25,9 +25,9 @@ def holed(tmp_path_factory):
 
 
 def plotted(dem, table):
-    monitor, settings = Monitor(), profiles.Settings(c=-0.3)
-    sights = profiles.JOB.read([line.wkb for line in LINES], frame(dems.LOCAL_PROJ, "lines"), table, settings, monitor)
-    with adapters.open_dem(dem, dems.LOCAL_PROJ, monitor, {}) as terrain:
+    log, settings = Log(), profiles.Settings(c=-0.3)
+    sights = profiles.JOB.read([line.wkb for line in LINES], frame(dems.LOCAL_PROJ, "lines"), table, settings, log)
+    with adapters.open_dem(dem, dems.LOCAL_PROJ, log, {}) as terrain:
         return profiles.run(sights.lines, sights.rows, terrain, settings)
 
 

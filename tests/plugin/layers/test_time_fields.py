@@ -12,7 +12,7 @@ from sightline_refraction.processing.layers.files import Place
 from sightline_refraction.processing.layers.formats import Cells
 from sightline_refraction.processing.layers.source import plain
 from sightline_refraction.processing.layers.times import KEEPS_ZONES
-from sightline_refraction.refraction_plugin.monitor import Monitor
+from sightline_refraction.refraction_plugin.log import Log
 
 from support.qgis_runs import run
 
@@ -114,6 +114,6 @@ def test_a_time_that_qt_6_has_moved_past_the_skipped_hour_is_read_again(tmp_path
     monkeypatch.setattr(times, "SHIFTS_SKIPPED_HOURS", True)
     restored = list(times.StoredZones(layer).restore(iter(features)))
     assert plain([feature["when"] for feature in restored]) == texts
-    monitor = Monitor()
-    Cells(Place(), [], monitor).prepare(restored, layer.fields())
-    assert ["an hour later" in text for text in monitor.warnings] == [True] * time.daylight
+    log = Log()
+    Cells(Place(), [], log).prepare(restored, layer.fields())
+    assert ["an hour later" in text for text in log.warnings] == [True] * time.daylight

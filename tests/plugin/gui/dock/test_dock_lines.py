@@ -8,7 +8,7 @@ from sightline_refraction.processing.gui.dock.form import Form
 from sightline_refraction.processing.gui.dock.question import answer
 from sightline_refraction.processing.gui.dock.results import Results
 from sightline_refraction.refraction_plugin.errors import InputError
-from sightline_refraction.refraction_plugin.monitor import Monitor
+from sightline_refraction.refraction_plugin.log import Log
 
 from support.app import EXAMPLES
 from support.qgis_runs import Columns, layer, run, wkt
@@ -30,7 +30,7 @@ def picked(lines, zone="UTC-4"):
     form, line = Form(), picking.line_of(lines, list(lines.getFeatures())[-1])
     form.when.zone.setEditText(zone)
     form.take(line, picked=True)
-    found = answer(form.question(line), Monitor())
+    found = answer(form.question(line), Log())
     results = Results()
     results.show_answer(found, form.doubts())
     results.grab()

@@ -19,7 +19,7 @@ from sightline_refraction.processing.gui.dock.form import Form
 from sightline_refraction.processing.gui.dock.question import answer
 from sightline_refraction.processing.gui.dock.results import Results
 from sightline_refraction.refraction_plugin.errors import InputError
-from sightline_refraction.refraction_plugin.monitor import Monitor
+from sightline_refraction.refraction_plugin.log import Log
 
 from support.app import EXAMPLES, ROOT
 from support.qgis_runs import Columns, layer, run, table
@@ -52,7 +52,7 @@ def pick(form, lines, row=0):
 
 def ask(form, line):
     """Return the dock's numbers, and its remark on them."""
-    results = answer(form.question(line), Monitor()).results
+    results = answer(form.question(line), Log()).results
     return results, line.origin and remarks.compare(line.origin, results, form.departures())
 
 
@@ -68,7 +68,7 @@ def assert_reproduced(form, result, rows=None, names=NUMBERS):
 
 def shown(form, line):
     results = Results()
-    results.show_answer(answer(form.question(line), Monitor()), form.doubts(), form.source_of_c())
+    results.show_answer(answer(form.question(line), Log()), form.doubts(), form.source_of_c())
     return results
 
 
@@ -316,7 +316,7 @@ def test_a_swap_takes_along_all_that_belongs_to_the_ends(form):
     back = {"from_id": "Q", "to_id": "P", "height_b": 1.4, "height_a": 5.0, "mark_b": 381.0, "temp_a": 9.0}
     line = pick(form, run("corrections", INPUT=layer([[A, B]], UTM, **own), DEM=DEM, **WEATHER).layer)
     form.swap()
-    found = answer(form.question(ends.swapped(line)), Monitor())
+    found = answer(form.question(ends.swapped(line)), Log())
     expected = run("corrections", INPUT=layer([[B, A]], UTM, **back), DEM=DEM, **WEATHER)
     assert [found.results[name] for name in NUMBERS] == approx([expected[name][0] for name in NUMBERS])
     assert (found.inputs["from_id"], found.inputs["to_id"]) == ("Q", "P")
@@ -327,7 +327,7 @@ def test_a_swap_takes_along_all_that_belongs_to_the_ends(form):
 def test_a_moved_end_leaves_its_mark_and_its_name_behind(form):
     line = pick(form, layer([[A, B]], UTM, to_id="Q", mark_a=381.0, mark_b=470.0, height_b=4.0, c_anom=-0.3))
     form.move_end(1, "")
-    found = answer(form.question(ends.moved(line, 1, QgsPointXY(*C))), Monitor())
+    found = answer(form.question(ends.moved(line, 1, QgsPointXY(*C))), Log())
     expected = run("corrections", INPUT=layer([[A, C]], UTM, mark_a=381.0), DEM=DEM, HEIGHT_B=4, C=-0.3)
     assert found.results["corr_rec"] == approx(expected["corr_rec"][0])
     assert "to_id" not in found.inputs
@@ -335,7 +335,7 @@ def test_a_moved_end_leaves_its_mark_and_its_name_behind(form):
 
 def test_copied_numbers_suit_a_spreadsheet(form):
     line = pick(form, layer([[A, B]], UTM, from_id="=cmd|x", to_id="two\tcells\n", height_a=1.525, c_anom=-0.3))
-    found, usual = answer(form.question(line), Monitor()), QLocale()
+    found, usual = answer(form.question(line), Log()), QLocale()
     QLocale.setDefault(QLocale("de_AT"))
     try:
         row = dict(zip(*(text.split("\t") for text in saving.table(found, "@dem").splitlines())))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 
-class Monitor:
+class Log:
     """Keeps a job's messages, each once. The plugin's subclass also shows them in QGIS."""
 
     def __init__(self) -> None:
