@@ -11,6 +11,8 @@ from typing import Callable, NamedTuple
 from . import units, vocabulary
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_GARBLED_DEGREE = re.compile(r"[^\0-\x7f]{1,3}(?=[CF]\b)")
+"""The sign before C or F, in whatever code page a file has been through."""
 _WORD = re.compile(r"[^\W_]+|[°'\"%]")
 _GREEK = str.maketrans({"δ": "d", "∆": "d", "σ": "sd", "ς": "sd", "ξ": "xi", "η": "eta"})
 _FILLERS = frozenset(["of", "the", "de", "du", "del", "des", "der", "la", "le", "l", "d", "'", "et", "y", "und", "и"])
@@ -50,6 +52,7 @@ def _joined(parts: tuple[str, ...]) -> str:
 
 def readings(heading: str, is_unit: Callable[[str], bool]) -> Iterator[Reading]:
     """Give the ways to take a heading: with a unit in brackets, whole, with a unit at its end, or with an aside."""
+    heading = _GARBLED_DEGREE.sub("°", heading)
     brackets = _BRACKETS.findall(heading)
     for inside in brackets:
         parts = words(inside)

@@ -12,7 +12,7 @@ from ..tables.rows import header_key
 from ..text import tr
 from . import headings
 from .choices import how_to_choose, lacking
-from .quantities import Given, Taken
+from .quantities import Given, Taken, ungrouped
 from .roles import Role
 from .sheet import Sheet
 
@@ -49,7 +49,7 @@ def take(sheet: Sheet, roles: Sequence[Role]) -> Taken:
         if role.column in chosen and chosen[role.column].unit:
             given = replace(given, unit=chosen[role.column].unit, aside="")
         columns[role.column] = given
-    return Taken(sheet, columns, np.arange(sheet.count))
+    return Taken(sheet, ungrouped(columns), np.arange(sheet.count))
 
 
 def missing(sheet: Sheet, role: Role) -> InputError:

@@ -243,6 +243,25 @@ class Taken:
             log.warn(text.format(table=self.sheet.name, names=listed(bare), unit=default.symbol))
 
 
+def ungrouped(columns: dict[str, Given]) -> dict[str, Given]:
+    """Take out the marks between thousands, if a number such as 4,057,345 shows that the table has them.
+
+    So 752,084 beside it is no fraction, unless another number has that mark as its decimal one.
+    """
+    numeric = {name: given for name, given in columns.items() if given.standard_unit}
+    shapes = {shape for given in numeric.values() for shape in given.cells.shapes()}
+    for mark in ",.":
+        grouped_by = re.compile(rf"[+-]?0{{1,3}}(\{mark}000)+([^0{mark}]0*)?").fullmatch
+        marked = {shape for shape in shapes if f"0{mark}0" in shape}
+        if any(shape.count(mark) > 1 for shape in marked) and all(map(grouped_by, marked)):
+            for name, given in numeric.items():
+                rows = np.flatnonzero(given.cells.by_shape(grouped_by))
+                plain = [text.replace(mark, "") for text in given.cells[rows].texts()]
+                columns = {**columns, name: replace(given, cells=given.cells.replaced(rows, plain))}
+            break
+    return columns
+
+
 def flag_doubtful_marks(name: str, given: Cells, rows: Rows) -> None:
     """Flag 1,234 among decimal points and 1.234 among decimal commas, if the thousands would be plausible too."""
     if name not in COLUMNS or not {".", ","} <= set("".join(given.shapes())):

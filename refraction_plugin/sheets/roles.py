@@ -250,7 +250,12 @@ STAFFS = tuple(
     )
 )
 ENDS = tuple(
-    Role("", f"{axis}_{end}", phrases=", ".join(f"{word} {side}" for word in words.split() for side in sides.split()))
+    Role(
+        "",
+        f"{axis}_{end}",
+        phrases=", ".join(f"{word} {side}" for word in words.split() for side in sides.split()),
+        unit=_COORDINATE,
+    )
     for end, sides in (("a", "a 1 FROM start STATION"), ("b", "b 2 TO end AIM"))
     for axis, words in (
         ("x", "x e east easting lon longitude rechtswert"),

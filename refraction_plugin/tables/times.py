@@ -133,7 +133,7 @@ def unreadable(column: Sequence[object]) -> Array:
 
 def cause(fault: int, name: str, *given: object) -> str:
     """Say what is wrong with the cells that were ``given`` for a time."""
-    shown = " ".join(filter(None, map(cells.shown, given)))
+    shown = " ".join(filter(None, dict.fromkeys(map(cells.shown, given))))
     return f"{name} “{shown}” " + tr(_CAUSES[Fault(fault)]).format(order=option("DATE_ORDER"), zone=option("TIME_ZONE"))
 
 

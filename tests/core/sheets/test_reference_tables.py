@@ -62,3 +62,12 @@ def test_the_zone_above_the_header_counts():
     found = corrected("lines-timed", "weather-zone-above")
     assert found["c_anom"][0] == approx(-0.12, abs=0.005)
     assert any("the times are in UTC" in text for text in found.messages)
+
+
+@pytest.mark.parametrize(("thousands", "decimal"), [",.", ".,"])
+def test_coordinates_with_marks_between_their_thousands(tmp_path, thousands, decimal):
+    text = "From E;From N;To E;To N;HI\n752|084;4|057|345;748|844_5;4|055|863;1_55\n"
+    (tmp_path / "lines.csv").write_text(text.replace("|", thousands).replace("_", decimal))
+    found = api.corrections(tmp_path / "lines.csv", EXAMPLES / "jacksboro.tif", "EPSG:32616", c=-0.3)
+    assert list(found.geometries[0].coords) == [(752084, 4057345), (748844.5, 4055863)]
+    assert found.warnings == []

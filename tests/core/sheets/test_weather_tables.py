@@ -59,6 +59,8 @@ AIRPORT += f"V,{TIMES[1]},59,{5 / KNOT},BKN,1009.9\n"
         (PLAIN.format("2025060312", "2025060420").replace("time", "MESS_DATUM"), "utf-8", "time ← MESS_DATUM"),
         (PLAIN.format(*TIMES).replace("time", "DATE"), "utf-8", "time ← DATE"),
         (US, "utf-8", "the month first"),
+        (US, "gbk", "in °F"),
+        (US.replace("°", "Â°"), "utf-8", "in °F"),
         (US, "windows-1252", "read as windows-1252"),
         (US.replace("6/3", "3/6").replace("6/4", "4/6"), "utf-8", "the day first"),
         (GERMAN, "windows-1252", "read as windows-1252"),
