@@ -9,6 +9,8 @@ from .errors import InputError
 from .sheets.sheet import Reader, Sheet
 from .text import tr
 
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+
 
 def read_table(reader: Reader, path: str, encoding: str | None = None) -> Sheet:
     """Read a text file as a table. ``encoding`` serves where the user has named none for the run."""

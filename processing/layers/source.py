@@ -18,6 +18,7 @@ from qgis.core import (
 
 from ...refraction_plugin.errors import InputError
 from ...refraction_plugin.geo.frame import UNPLACED_CRS
+from ...refraction_plugin.inputs import WORKBOOKS
 from ...refraction_plugin.jobs.job import Job, Settings
 from ...refraction_plugin.sheets import lines
 from ...refraction_plugin.sheets.sheet import Sheet
@@ -27,13 +28,13 @@ from ...refraction_plugin.tables.rows import Table, header_key
 from ...refraction_plugin.text import option, tr
 from ..parameters.common import column_of
 from ..running.run import Run
-from . import crs, files, workbook
+from . import crs, files
 from .features import Features, SheetRows, plain
 from .tables import read_sheet
 
 BLOCK = 2_000
 """Features handled between two looks at the cancel button."""
-_TABLE_SUFFIXES = (*files.TEXT_SUFFIXES, *workbook.SUFFIXES)
+_TABLE_SUFFIXES = (*files.TEXT_SUFFIXES, *WORKBOOKS)
 _KEPT_UP_TO = 50_000
 """Up to this many features stay in memory. More are read a second time for writing."""
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from qgis.core import QgsWkbTypes
 
 from ...refraction_plugin.errors import InputError
-from ...refraction_plugin.inputs import read_table
+from ...refraction_plugin.inputs import WORKBOOKS, read_table
 from ...refraction_plugin.sheets import lines
 from ...refraction_plugin.sheets.sheet import NoHeader, Reader, Sheet
 from ...refraction_plugin.text import listed, tr
@@ -25,14 +25,14 @@ def read_sheet(run: Run, name: str) -> Sheet | None:
     reader, found = run.reader(name), run.inputs.get(name)
     path = found.place.path if found else ""
     if found is None or found.source is None:
-        if path.lower().endswith(workbook.SUFFIXES):
+        if path.lower().endswith(WORKBOOKS):
             return _from_workbook(run, name, workbook.required_sheets(path))
         return read_table(reader, path) if path else _from_features(run.source(name), reader)
     if path.lower().endswith(files.TEXT_SUFFIXES) and found.whole_file:
         # QGIS takes a title for the header, cannot read UTF-16, and lets the ″ of an angle swallow rows.
         with contextlib.suppress(NoHeader):  # the layer's own settings may know better
             return read_table(reader, path, found.encoding)
-    if path.lower().endswith(workbook.SUFFIXES) and found.whole_file and (grids := workbook.sheets(path)):
+    if path.lower().endswith(WORKBOOKS) and found.whole_file and (grids := workbook.sheets(path)):
         return _from_workbook(run, name, grids)
     return _from_features(found.source, reader)
 
@@ -43,7 +43,7 @@ def _from_workbook(run: Run, name: str, grids: dict[str, workbook.Grid]) -> Shee
     chosen = workbook.best_sheet(place.path, grids, shown, reader.required)
     title = Path(place.path).name + (f" ({chosen})" if len(grids) > 1 else "")
     others = workbook.sheets_like(grids, chosen, reader.required)
-    if others and str(run.parameters[name]).lower().endswith(workbook.SUFFIXES):
+    if others and str(run.parameters[name]).lower().endswith(WORKBOOKS):
         text = tr("Only {table} was read. These sheets have the same header: {names}. Copy their rows into one.")
         run.log.warn(text.format(table=title, names=listed(others)))
     return reader.rows(title, workbook.with_whole_angles(place.path, chosen, grids[chosen]))

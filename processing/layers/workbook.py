@@ -18,7 +18,6 @@ from ...refraction_plugin.tables import cells
 from ...refraction_plugin.text import listed, tr
 from .gdal_calls import opened
 
-SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 Grid = list[Sequence[object]]
 
 _SHOWN_AS_TIME = re.compile(r"\d\d:\d\d:\d\d|1899[-/]12[-/]3\d|1900[-/]01[-/]\d\d")

@@ -22,11 +22,12 @@ from ...refraction_plugin.errors import InputError
 from ...refraction_plugin.provenance import OVERRIDE, Provenance, Value, public_source
 from ...refraction_plugin.sheets.choices import Choices
 from ...refraction_plugin.sheets.sheet import Reader
-from ...refraction_plugin.tables import cells
+from ...refraction_plugin.surveying.sights import READINGS, filled
 from ...refraction_plugin.tables.columns import COLUMNS
-from ...refraction_plugin.tables.rows import Table, header_key
+from ...refraction_plugin.tables.rows import Table
 from ...refraction_plugin.tables.status import Status
-from ...refraction_plugin.text import counted, option, tr, translatable
+from ...refraction_plugin.terrain.observed_lines import warn_of_blocked
+from ...refraction_plugin.text import counted, option, tr
 from ..layers import files
 from ..layers.destinations import refuse_overwriting
 from ..layers.features import Features
@@ -39,13 +40,12 @@ Settings = TypeVar("Settings")
 
 _CARRIED = ("INPUT", "OBSERVATIONS")
 """The inputs whose rows go on into the outputs, and their record with them."""
-_OBSERVED, _LEVELLED = ("zenith", "slope_dist", "vert_dist", "mark_dh"), ("dh_known",)
 
 
 class Run:
     """Holds all state of a run, so that none sits on the algorithm."""
 
-    TELLING = (*_OBSERVED, *_LEVELLED)
+    TELLING = (*READINGS, "dh_known")
     """The columns that :meth:`count` looks at."""
 
     def __init__(
@@ -161,11 +161,9 @@ class Run:
     def count(self, statuses: Array, table: Table) -> None:
         """Count rows of the input. Their ``table`` tells those that were observed from those that are only planned."""
         self.statuses.update(statuses.tolist())
-        blocked = (statuses == Status.BLOCKED.label).nonzero()[0].tolist()
-        observed = [column for name, column in table.items() if header_key(name) in _OBSERVED]
-        self._blocked_plans += sum(all(cells.is_empty(column[row]) for column in observed) for row in blocked)
-        levelled = (column for name, column in table.items() if header_key(name) in _LEVELLED)
-        if observed and not all(cells.is_empty(cell) for column in levelled for cell in column):
+        if (blocked := statuses == Status.BLOCKED.label).any():
+            self._blocked_plans += int(blocked.sum() - filled(table, READINGS, blocked).sum())
+        if filled(table, ["dh_known"]).any() and filled(table, READINGS).any():
             self.log.settled_later = True  # such lines are there to measure c
 
     def finish(self) -> dict[str, Any]:
@@ -177,11 +175,8 @@ class Run:
         counts = {status: self.statuses[status.label] for status in Status}
         total, things = sum(counts.values()), self.algorithm.COUNTED
         contradicted = counts[Status.BLOCKED] - self._blocked_plans if things.may_be_observed else 0
-        if contradicted and {"INPUT", "DEM"} <= self.inputs.keys():
-            one = translatable("The DEM blocks {count} line that was observed.")
-            many = translatable("The DEM blocks {count} lines that were observed.")
-            advice = tr("Check the positions and heights, or use a DEM of the bare ground.")
-            self.log.warn(f"{counted(contradicted, one, many).format(count=contradicted)} {advice}")
+        if {"INPUT", "DEM"} <= self.inputs.keys():
+            warn_of_blocked(contradicted, self.log)
         summary = ", ".join(f"{count} {status.label}" for status, count in counts.items() if count)
         text = counted(total, things.one, things.many).format(total=total, summary=summary or tr("the input is empty"))
         failed = any(count for status, count in counts.items() if status > Status.BLOCKED)

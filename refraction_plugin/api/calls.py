@@ -26,10 +26,11 @@ from ..sheets.choices import Choices, DateOrder
 from ..sheets.lines import sample
 from ..sheets.roles import Kind
 from ..sheets.sheet import Reader, Sheet
-from ..surveying.sights import Sights
-from ..tables import cells, chain
-from ..tables.rows import Results, Table, header_key
+from ..surveying.sights import READINGS, Sights, filled
+from ..tables import chain
+from ..tables.rows import Results, Table
 from ..tables.status import Status
+from ..terrain.observed_lines import warn_of_blocked
 from ..text import naming_options, option
 from . import sources
 from .arguments import converter
@@ -42,7 +43,6 @@ Lines = Union[Geometries, Result, Path, Any]
 _KEYWORDS = {"INPUT": "lines", "STATION_CRS": "crs", "survey.STATIONS": "points", "stationmap.INPUT": "stations"}
 _CARRIED = ("lines", "table", "file", "observations")
 """The inputs whose rows go on into the result, and their record with them."""
-_OBSERVED = ("zenith", "slope_dist", "vert_dist", "mark_dh")
 _KINDS = {
     **dict.fromkeys(("lines", "table", "stationmap.stations"), roles.LINES),
     **dict.fromkeys(("stations", "points"), roles.STATIONS),
@@ -241,12 +241,7 @@ class Layer(NamedTuple):
         """Tell of the rows that have no result. A blocked line has one, and is a worry only if it was observed."""
         blocked = results["ray_status"] == Status.BLOCKED.label
         if "dem" in self.call and blocked.any():
-            readings = adapters.cells({name: one for name, one in self.table.items() if header_key(name) in _OBSERVED})
-            if count := sum(
-                not all(cells.is_empty(one[row]) for one in readings.values()) for row in np.flatnonzero(blocked)
-            ):
-                advice = "Check the positions and heights, or use a DEM of the bare ground."
-                self.log.warn(f"The DEM blocks {count} of the lines that were observed. {advice}")
+            warn_of_blocked(filled(adapters.cells(self.table), READINGS, blocked).sum(), self.log)
         failed = np.isin(results["ray_status"], _FAILED)
         for cause, _ in chain.kinds_of_notes(results["ray_note"][failed])[:1]:
             self.log.warn(f"Rows without a result: {failed.sum()} of {len(failed)}. The commonest cause: {cause}.")

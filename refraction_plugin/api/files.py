@@ -10,12 +10,12 @@ from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from ..errors import InputError
+from ..inputs import WORKBOOKS
 from ..text import option
 
 GEOJSON = (".geojson", ".json")
 WRITTEN_BY_GDAL = (".gpkg", ".shp")
 READ_BY_GDAL = (*WRITTEN_BY_GDAL, ".fgb", ".kml", ".gml", ".sqlite", ".dxf")
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 HTML = (".html", ".htm")
 _OF_A_FORMAT = {
     *(*GEOJSON, *READ_BY_GDAL, *WORKBOOKS, *HTML, ".csv", ".tsv", ".xml", ".gkf", ".parquet", ".db"),

@@ -10,7 +10,7 @@ from typing import Any
 from .. import adapters
 from ..adapters import Source
 from ..errors import InputError
-from ..inputs import read_table
+from ..inputs import WORKBOOKS, read_table
 from ..log import Log
 from ..sheets import lines
 from ..sheets.choices import how_to_choose
@@ -55,7 +55,7 @@ def _from_file(address: Address, encoding: str | None, log: Log | None) -> Sourc
         os.stat(path)
         if os.path.isdir(path):
             raise InputError(f"{path} is a folder. Give a file.")
-        if log and address.suffix in files.WORKBOOKS:
+        if log and address.suffix in WORKBOOKS:
             raise InputError(f"{path} is a workbook, which only the QGIS plugin reads. Save it as CSV.")
         if log and address.suffix in files.READ_BY_GDAL:
             try:

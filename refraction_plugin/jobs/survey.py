@@ -15,6 +15,7 @@ from ..air import prior
 from ..errors import InputError
 from ..fieldbook import angle_book, control, levelling, station_list
 from ..geo.frame import Frame
+from ..inputs import WORKBOOKS
 from ..instruments import instrument_table
 from ..log import Log
 from ..network.settings import Estimate
@@ -38,8 +39,6 @@ from .job import typed_constants
 
 if TYPE_CHECKING:
     from ..network.heights import Adjusted
-
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 @dataclass(frozen=True)

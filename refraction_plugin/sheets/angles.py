@@ -10,7 +10,6 @@ from enum import IntEnum
 import numpy as np
 
 from ..arrays import Array, unknown
-from ..errors import InputError
 from ..tables import cells
 from ..tables.cells import Cells
 from ..text import tr, translatable
@@ -24,13 +23,6 @@ class AngleUnit(IntEnum):
     GON = 1
     PACKED = 2
     DMS = 3
-
-    @classmethod
-    def named(cls, name: str) -> AngleUnit:
-        """Return the unit with this name, in any letter case."""
-        if name.upper() not in cls.__members__:
-            raise InputError(f"The angle unit {name!r} is none of {', '.join(cls.__members__).lower()}.")
-        return cls[name.upper()]
 
 
 UNIT_TITLES = (

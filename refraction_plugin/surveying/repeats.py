@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, numbered
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,7 @@ class Repeats:
     @classmethod
     def find(cls, keys: Iterable[Hashable], zenith_sd: Array) -> Repeats:
         """Group rows with equal keys. Angles weigh by 1/sd², or alike in a group where an sd is NaN."""
-        numbers: dict[Hashable, int] = {}
-        group = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.intp)
+        group = numbered(keys)
         first = np.unique(group, return_index=True)[1]
         weight = 1 / zenith_sd**2
         unstated = np.isnan(np.bincount(group, weight))

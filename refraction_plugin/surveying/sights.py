@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,11 +11,14 @@ import numpy as np
 from ..arrays import Array
 from ..geo.frame import site_grid
 from ..geo.lines import Lines, between
-from ..tables.rows import Rows
+from ..tables.cells import Cells
+from ..tables.rows import Rows, Table, header_key
 from ..tables.status import Status
 from ..text import tr
 
 NAME_COLUMNS = ("from_id", "to_id")
+READINGS = ("zenith", "slope_dist", "vert_dist", "mark_dh")
+"""A line with one of these has been observed, and one without is only planned."""
 _PROBE = np.array([[10.0], [20.0]])
 """An x and a y that only a CRS in degrees leaves as they are."""
 
@@ -70,3 +74,9 @@ class Sights:
     def _place(self, row: int, end: int) -> str:
         x, y = self.lines.ends[row, end, :2]
         return f"{x:.10g} {y:.10g}" if np.isfinite(x + y) else ""
+
+
+def filled(table: Table, names: Collection[str], rows: Array = slice(None)) -> Array:
+    """Tell whether some rows of a table have a value in any of these columns."""
+    columns = (Cells.of(cells)[rows] for name, cells in table.items() if header_key(name) in names)
+    return np.any([cells.valued for cells in columns], axis=0)

@@ -176,10 +176,14 @@ def _tell_of_rest(results: Results, too_short: Array, log: Log) -> None:
             translatable("{count} lines are shorter than {cells} cells of the DEM, which is too coarse to help them."),
         )
         log.info(text.format(count=too_short.sum(), cells=FEWEST_CELLS))
-    if blocked := int((results["ray_status"] == Status.BLOCKED.label).sum()):
-        text = counted(
-            blocked,
-            translatable("The DEM blocks 1 line that was observed."),
-            translatable("The DEM blocks {count} lines that were observed."),
+    warn_of_blocked((results["ray_status"] == Status.BLOCKED.label).sum(), log)
+
+
+def warn_of_blocked(count: int, log: Log) -> None:
+    """Warn if the DEM blocks lines that were observed."""
+    one = translatable("The DEM blocks 1 line that was observed.")
+    text = counted(count, one, translatable("The DEM blocks {count} lines that were observed."))
+    if count:
+        log.warn(
+            text.format(count=count) + " " + tr("Check the positions and heights, or use a DEM of the bare ground.")
         )
-        log.warn(text.format(count=blocked) + " " + tr("Check the positions, or use a DEM of the bare ground."))

@@ -128,7 +128,7 @@ def test_survey_has_the_warnings_of_its_lines():
 def test_rows_without_a_result_are_warned_of_and_blocked_ones_only_if_observed():
     assert api.corrections(EXAMPLES / "lines.geojson", DEM, c=-0.3).warnings == []
     (warning,) = api.corrections(EXAMPLES / "lines.geojson", DEM, table={"Zenith": [90] * 12}, c=-0.3).warnings
-    assert warning.startswith("The DEM blocks 1 of the lines that were observed.")
+    assert warning.startswith("The DEM blocks 1 line that was observed.")
     (warning,) = api.corrections([LineString(ENDS), None], DEM, CRS, c=-0.3).warnings
     assert warning.startswith("Rows without a result: 1 of 2.")
 
