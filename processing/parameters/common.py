@@ -24,6 +24,7 @@ from ...refraction_plugin.surveying.observed import AngleSettings
 from ...refraction_plugin.tables.columns import COLUMNS
 from ...refraction_plugin.terrain.sections import TerrainSettings
 from ...refraction_plugin.text import tr
+from .. import desktop
 
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
@@ -46,7 +47,7 @@ def optional(parameter: Parameter) -> Parameter:
 def offered(parameter: Parameter) -> Parameter:
     """Let ``gui/dialogs.py`` put the project's value or a calendar into a parameter's box. No run sees this."""
     metadata = parameter.metadata()
-    maker = {**metadata.get("widget_wrapper", {}), "class": f"{__package__}.gui.dialogs.BoxMaker"}
+    maker = {**metadata.get("widget_wrapper", {}), "class": f"{desktop.__package__}.gui.dialogs.BoxMaker"}
     parameter.setMetadata({**metadata, "widget_wrapper": maker})
     return parameter
 
