@@ -110,6 +110,9 @@ class Window:
         from qgis import processing
 
         dialog = processing.createAlgorithmDialog(f"refraction:{name}")
+        # Its Python side owns a run's context and feedback, and hangs on that of the main window, which nobody keeps.
+        # Collected in a run, it takes QGIS with it. The interface lasts, also beyond this plugin's unloading.
+        sip.transferto(dialog, self._iface)
         dialog.show()
         # By then the line about the project's settings has taken its room.
         QTimer.singleShot(50, partial(_fit, dialog))

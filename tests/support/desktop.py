@@ -24,19 +24,19 @@ news-feed\\items\\httpsfeedqgisorg\\disabled=true
 _START = """
 import sys
 sys.path.append({tests!r})
-from support import mouse
-mouse.play({modules!r})
+from support import {player}
+{player}.play({modules!r})
 """
 
 
-def launch(folder, modules, **variables):
+def launch(folder, modules, player="mouse", **variables):
     """Play the steps of some modules in the window. They find ``folder`` as the working directory."""
     profile = folder / "profiles/default"
     (profile / "python/plugins").mkdir(parents=True)
     (profile / "python/plugins" / PLUGIN).symlink_to(ROOT)
     (profile / "QGIS").mkdir()
     (profile / "QGIS/QGIS3.ini").write_text(_SETTINGS)
-    (folder / "start.py").write_text(_START.format(tests=str(ROOT / "tests"), modules=modules))
+    (folder / "start.py").write_text(_START.format(tests=str(ROOT / "tests"), modules=modules, player=player))
     environment = {**os.environ, **variables, "QGIS_CUSTOM_CONFIG_PATH": str(folder), "QT_QPA_PLATFORM": "xcb"}
     environment |= {"PATH": f"/usr/bin:{environment['PATH']}", "DESKTOP_FOLDER": str(folder)}
     screen = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24"]

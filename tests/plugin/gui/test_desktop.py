@@ -22,3 +22,9 @@ def failure(tmp_path_factory):
 @pytest.mark.parametrize("step", desktop.steps(MODULES))
 def test_in_the_window(failure, step):
     assert not failure(step), failure(step)
+
+
+def test_a_dialog_of_the_toolbar_keeps_its_python_side_through_a_collection(tmp_path):
+    """That side owns a run's context and feedback. Without it QGIS dies when the run ends."""
+    desktop.launch(tmp_path, [], "desktop_unheld")
+    assert (tmp_path / "classes.txt").read_text().split() == ["AlgorithmDialog"] * 3
