@@ -97,6 +97,9 @@ def read_sheet(source: Source, reader: Reader) -> Sheet:
         if source.columns is None:
             return read_table(reader, source.path)
         table = cells({name: column for name, column in source.columns.items() if name != source.geometry_column})
+        index = getattr(source.columns, "index", None)
+        if index is not None and (label := index.name or ("time" if index.dtype.kind == "M" else None)):
+            table.setdefault(label, _list(index.to_series()))
         if not table and source.geometries:
             table = {"id": list(range(1, len(source.geometries) + 1))}
         return reader.table(source.title if source.path else source.argument, table, blobs(source.geometries or ()))

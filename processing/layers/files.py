@@ -25,6 +25,8 @@ from qgis.PyQt.QtCore import QUrl, QVariant
 from .gdal_calls import opened
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv")
+TABLE_SUFFIXES = (*TEXT_SUFFIXES, ".dat")
+"""Loggers call their tables so too."""
 SPREADSHEET_SUFFIXES = (*TEXT_SUFFIXES, ".ods", ".xlsx", ".xls")
 DATABASE_SUFFIXES = (".gpkg", ".sqlite", ".sqlite3", ".db", ".spatialite", ".gdb")
 """Files in which one layer can be written while the others stay as they are."""
@@ -88,7 +90,7 @@ def layer_of(value: Any, context: QgsProcessingContext) -> QgsMapLayer | None:
 def unloadable_text(value: Any, context: QgsProcessingContext) -> str:
     """Return the path of a delimited text file that QGIS cannot open, such as one in UTF-16, else ""."""
     path = unwrapped(value, context)
-    is_text = isinstance(path, str) and path.lower().endswith(TEXT_SUFFIXES) and os.path.isfile(path)
+    is_text = isinstance(path, str) and path.lower().endswith(TABLE_SUFFIXES) and os.path.isfile(path)
     return path if is_text and layer_of(path, context) is None else ""
 
 

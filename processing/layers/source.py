@@ -34,7 +34,7 @@ from .tables import read_sheet
 
 BLOCK = 2_000
 """Features handled between two looks at the cancel button."""
-_TABLE_SUFFIXES = (*files.TEXT_SUFFIXES, *WORKBOOKS)
+_TABLE_SUFFIXES = (*files.TABLE_SUFFIXES, *WORKBOOKS)
 _KEPT_UP_TO = 50_000
 """Up to this many features stay in memory. More are read a second time for writing."""
 

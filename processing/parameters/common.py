@@ -166,7 +166,9 @@ def table(name: str, title: str, optional: bool = False) -> Parameter:
 def pickers(kind: Kind, table_name: str, taken: Container[str] = ()) -> list[Parameter]:
     """The hidden choices of single columns, which released scripts and models have. ``COLUMNS`` does their work."""
     found = [
-        QgsProcessingParameterField(role.picker(taken).upper(), role.label, None, table_name, optional=True)
+        QgsProcessingParameterField(
+            role.picker(taken).upper(), f"{role.label} ({kind.name})", None, table_name, optional=True
+        )
         for role in kind.pickers
     ]
     for parameter, role in zip(found, kind.pickers):

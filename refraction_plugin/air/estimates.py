@@ -133,7 +133,8 @@ def predicted(rows: Rows, settings: WeatherSettings, site: Site, seconds: Array,
     from_table = np.any([np.isnan(own[name]) & np.isfinite(logged[name]) for name in ("cloud", "wind")], axis=0)
     source = np.select([sunlit_snow, from_table, np.isfinite(cloud) | np.isfinite(wind)], [3, 2, 1], 0)
     if settings.station:
-        _report_missed(rows, np.isfinite(elevation) & np.isnan(list(logged.values())).all(axis=0), settings.weather_gap)
+        missed = np.isfinite(elevation) & np.isnan(list(logged.values())).all(axis=0)
+        _report_missed(rows, missed, settings.weather_gap, settings.station.span())
     _report(rows, {"cloud": cloud[todo], "wind": wind[todo]}, ground[todo], sunlit_snow)
     if len(todo):
         text = tr("The predicted c is {c} K, with the sun at {sun}.")
@@ -151,12 +152,12 @@ def _constant(name: str, settings: WeatherSettings) -> float:
     return np.nan if value is None else checked(name, value)
 
 
-def _report_missed(rows: Rows, missed: Array, gap: float) -> None:
+def _report_missed(rows: Rows, missed: Array, gap: float, span: str) -> None:
     missed = missed & rows.valid
     rows.note(missed, tr("the weather table has no record within {gap:g} minutes").format(gap=gap))
     if missed.any():
-        text = tr("There is no weather record within {gap:g} minutes for {lines}. Are dates and zones right?")
-        rows.log.warn(text.format(lines=lines_of(missed.sum(), rows.count), gap=gap))
+        text = tr("There is no weather record within {gap:g} minutes for {lines}. {span} Are dates and zones right?")
+        rows.log.warn(text.format(lines=lines_of(missed.sum(), rows.count), gap=gap, span=span))
 
 
 def _report(rows: Rows, weather: dict[str, Array], ground: Array, sunlit_snow: Array) -> None:

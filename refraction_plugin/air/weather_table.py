@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,17 +11,20 @@ import numpy as np
 from ..arrays import Array, Groups
 from ..errors import InputError
 from ..log import Log
-from ..sheets import matching, roles, split_columns, vocabulary
+from ..sheets import roles, weather_records
 from ..sheets.choices import how_to_choose
+from ..sheets.quantities import Taken
 from ..sheets.sheet import Sheet
 from ..sheets.units import LengthUnit
 from ..tables import times, zones
+from ..tables.rows import Rows
 from ..tables.time_cells import Fault
-from ..text import option, tr
+from ..text import listed, option, tr
 from . import conditions
 
 _WARMEST, _OFF_BY = 15.0, 3.5
 """Hours: when the air is warmest by a local clock, and how far from that it seldom is."""
+_STANDARD_TIME = re.compile(r"(?<![A-Z])[LECMP]ST\b|(?i:standard time|normalzeit|winterzeit)")
 _CLEAR_WAVE = 2.0
 """K of amplitude."""
 
@@ -43,6 +47,11 @@ class WeatherTable:
         complete = np.isfinite(values).all(axis=0)
         record = _nearest(self.seconds[0][complete], seconds, gap)
         return np.column_stack([values[:, complete], np.full(len(names), np.nan)])[:, record]
+
+    def span(self) -> str:
+        """Say which days its records cover."""
+        first, last = (np.datetime64(int(pick(self.seconds[0]) // zones.DAY), "D") for pick in (np.min, np.max))
+        return tr("{table} runs from {first} to {last}.").format(table=self.name, first=first, last=last)
 
     def _settle_order(self, seconds: Array) -> None:
         """Take the order of day and month in which the records serve all the lines that the other does, and more."""
@@ -77,15 +86,15 @@ def read(sheet: Sheet, log: Log, zone: str = "", usual_zone: str = "") -> Weathe
     Times that state no zone are in ``zone``, else in the one that the heading or the title names, else in
     ``usual_zone``.
     """
-    taken = matching.take(split_columns.with_whole_times(sheet), roles.WEATHER.roles)
-    rows = taken.rows(LengthUnit.METRES, log)
-    if zone.strip():
+    if zone := zone.strip():
         zones.required(zone, "WEATHER_ZONE")
-    if zone.strip() or (usual_zone.strip() and not rows.clock.zone):
+    taken = weather_records.take(sheet, log)
+    rows = taken.rows(LengthUnit.METRES, log, zone)
+    assumed, as_written = not rows.clock.zone, times.of_rows(rows)
+    if zone or (assumed and usual_zone.strip()):
         text = tr("{table}: times without a zone are taken in {zone}. If they are in another, set {option}.")
         log.info(text.format(table=sheet.name, zone=zone or usual_zone, option=option("WEATHER_ZONE")))
-    stated, as_written = rows.clock.zone, times.of_rows(rows)
-    rows.clock = rows.clock._replace(zone=zone.strip() or stated or usual_zone)
+    rows.clock = rows.clock._replace(zone=rows.clock.zone or usual_zone)
     seconds = []
     if (as_written.faults == Fault.DAY_OR_MONTH).any():
         rows.clock = rows.clock._replace(day_first=False)
@@ -95,28 +104,48 @@ def read(sheet: Sheet, log: Log, zone: str = "", usual_zone: str = "") -> Weathe
     seconds.insert(0, instants.seconds)
     quantities = [role.column for role in roles.WEATHER.roles if role.column not in (*times.READS, "cloud")]
     columns = {**{name: rows.optional(name) for name in quantities}, "cloud": conditions.cloud(rows)}
-    if not {"cloud", "wind", "temp_a"} <= set(taken.columns):
-        taken.warn_of_unused(log, vocabulary.BESIDE_WEATHER)
     sound = rows.valid & np.isfinite(seconds).all(axis=0)
     if not sound.any():
         cause = next(filter(None, rows.notes), tr("it has no times"))
         raise InputError(tr("The table {name} has no usable record: {cause}.").format(name=sheet.name, cause=cause))
-    rows.log_faults(sheet.name, rows.texts("time").__getitem__)
     values = np.array(list(columns.values()))[:, sound]
     if np.isnan(values).all():
-        text = tr("The table {name} has no cloud, wind or temperature. Call its columns so. Or: {choose}")
-        raise InputError(text.format(name=sheet.name, choose=how_to_choose("wind")))
-    guessed = len(seconds) == 1 and not (zone.strip() or stated) and np.isnan(as_written.times.offset).all()
-    if guessed and _looks_like_utc(instants, columns["temp_a"]):
+        text = tr("The table {name} has no cloud, wind or temperature. Its columns are: {names}. {choose}")
+        choose = how_to_choose("weather.wind", "… [m/s]; weather.cloud=… [%]; weather.temp_a=… [°C]")
+        raise InputError(text.format(name=sheet.name, names=listed(list(sheet.columns), 30), choose=choose))
+    if assumed and len(seconds) == 1 and np.isnan(as_written.times.offset).all():
+        _doubt_zone(taken, rows, instants, columns["temp_a"])
+    rows.log_faults(sheet.name, rows.texts("time").__getitem__)
+    order = np.argsort(seconds[0][sound], kind="stable")
+    if ((np.diff(seconds[0][sound][order]) == 0) & (np.abs(np.diff(values[:, order])) > 0).any(axis=0)).any():
+        text = tr(
+            "The table {name} has different records for one time, and any of them may be used. If it holds several "
+            "stations, give a copy or a selection with only one."
+        )
+        log.warn(text.format(name=sheet.name))
+    if np.isfinite([columns["temp_a"], columns["pres_a"]]).any():
+        log.info(tr("{table}: its temperature and pressure serve only the prediction of c.").format(table=sheet.name))
+    return WeatherTable(sheet.name, [one[sound] for one in seconds], dict(zip(columns, values)), log)
+
+
+def _doubt_zone(taken: Taken, rows: Rows, instants: times.Times, celsius: Array) -> None:
+    """Warn where the table itself speaks against the zone of the lines."""
+    details = {"table": taken.sheet.name, "zone": rows.clock.zone, "option": option("WEATHER_ZONE")}
+    above = [*map(taken.sheet.heading, taken.sheet.columns), *(cell for row in taken.sheet.title for cell in row)]
+    start, zone = np.nanmin(instants.seconds), zones.required(rows.clock.zone)
+    winter = min(zone(start + days * zones.DAY) for days in (0, 120, 240))
+    in_skipped_hour = (times.of_rows(rows).faults == Fault.SKIPPED).any()
+    if _looks_like_utc(instants, celsius):
         text = tr(
             "{table}: the warmest hours suggest that its times are in UTC, not {zone}. If so, set {option} to UTC."
         )
-        log.warn(text.format(table=sheet.name, zone=usual_zone, option=option("WEATHER_ZONE")))
-    order = np.argsort(seconds[0][sound], kind="stable")
-    if ((np.diff(seconds[0][sound][order]) == 0) & (np.abs(np.diff(values[:, order])) > 0).any(axis=0)).any():
-        text = tr("The table {name} has different records for one time. If it holds several stations, select one.")
-        log.warn(text.format(name=sheet.name))
-    return WeatherTable(sheet.name, [one[sound] for one in seconds], dict(zip(columns, values)), log)
+        rows.log.warn(text.format(**details))
+    elif in_skipped_hour or (np.nanmax(instants.offset) > winter and _STANDARD_TIME.search(" ".join(map(str, above)))):
+        text = tr(
+            "{table}: its clock seems to keep no summer time, but was read in {zone}. Set {option} to UTC{winter} for "
+            "standard time, or to UTC."
+        )
+        rows.log.warn(text.format(**details, winter=zones.offset_text(winter)))
 
 
 def _looks_like_utc(instants: times.Times, celsius: Array) -> bool:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import inspect
-from collections.abc import Mapping
+import re
+import sys
+from collections.abc import Mapping, Sequence
 from typing import Any, Callable
 
 from .. import __version__
@@ -79,6 +81,17 @@ def parser() -> argparse.ArgumentParser:
     job.add_argument("--report", metavar="FILE", help=tr("the report: HTML"))
     _add_keywords(job, survey)
     return main
+
+
+def with_offsets_attached(arguments: Sequence[str] | None) -> list[str]:
+    """Join a zone such as -04:00 to its option, since argparse would take it for another."""
+    joined: list[str] = []
+    for word in sys.argv[1:] if arguments is None else arguments:
+        if joined and joined[-1].endswith("-zone") and re.match(r"-\d", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _add_keywords(job: argparse.ArgumentParser, function: Callable[..., Any], *positional: str) -> None:

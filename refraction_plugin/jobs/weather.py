@@ -41,7 +41,9 @@ def run(sights: Sights, settings: Settings) -> Results:
     text = tr(
         "the sun's position needs a place on the Earth: give a geometry with a CRS, or {north} and {east}"
     ).format(north=option("LATITUDE"), east=option("LONGITUDE"))
-    rows.flag(lacking & placeless, Status.BAD_GEOMETRY, text)
+    rows.flag(
+        lacking & placeless, Status.BAD_GEOMETRY, lambda row: "; ".join(filter(None, (sights.faults.get(row), text)))
+    )
     rows.flag(lacking & ~placeless, Status.BAD_VALUE, tr("time is empty"))
     changed = ~np.isclose(found.columns["c_anom"], rows.peek("c_anom"), rtol=0, atol=1e-9, equal_nan=True)
     return {**stored.renewed(sights, found.c, changed), **chain.conclude(rows, "weather", {}), **found.columns}

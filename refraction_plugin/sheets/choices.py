@@ -45,6 +45,9 @@ class Chosen(NamedTuple):
     """By their standard names."""
     unused: frozenset[str] = frozenset()
     day_first: bool | None = None
+    quiet: bool = False
+    """Whether the other columns need no warning."""
+    warnings: tuple[str, ...] = ()
 
 
 class _Entry(NamedTuple):
@@ -69,7 +72,8 @@ class Choices:
         self._day_first = (None, True, False)[value("date_order") or DateOrder.FROM_DATA]
         self._unread = list(kinds)
         self._entries = list(_pickers(self._unread, value)) + _listed(value("columns") or "", self._unread)
-        self._unmet = list(self._entries)
+        self._quiet = [entry for entry in self._entries if entry[1:] == (UNUSED, "*")]
+        self._unmet = [entry for entry in self._entries if entry not in self._quiet]
         self._seen: list[tuple[Kind, str, list[str]]] = []
 
     def headings(self, kind: Kind, role: Role) -> set[str]:
@@ -82,7 +86,7 @@ class Choices:
         names = {
             header_key(text): name for texts in (headings.values(), headings) for name, text in zip(headings, texts)
         }
-        columns, unused = {}, set()
+        columns, unused, warnings = {}, set(), []
         for entry in (entry for entry in self._entries if entry.may_mean(kind)):
             parts = _WITH_UNIT.fullmatch(entry.heading)
             if header_key(entry.heading) in names:
@@ -95,10 +99,20 @@ class Choices:
             if role is None:
                 unused.add(choice.name)
             elif choice.unit and not role.takes_unit(choice.unit):
-                text = tr("{option}: “{unit}” is no unit of {name}.")
-                raise InputError(text.format(option=option("COLUMNS"), unit=choice.unit, name=entry.column))
+                text = tr("{option}: “{unit}” is no unit of {name}. It may be in: {units}.")
+                details = {"name": entry.column, "units": units.examples(role.standard_unit) or role.standard_unit}
+                raise InputError(text.format(option=option("COLUMNS"), unit=parts and parts[2], **details))
             else:
                 columns[entry.column] = choice
+                if entry not in self._unmet and role.standard_unit:
+                    text = tr(
+                        "{option}: {entry} holds for {table} too. For one table alone, write as in {first}.{entry}."
+                    )
+                    details = {
+                        "entry": f"{entry.column}={entry.heading}",
+                        "first": next(own.name for own, _, _ in self._seen if entry.may_mean(own)),
+                    }
+                    warnings.append(text.format(option=option("COLUMNS"), table=table, **details))
             self._unmet = [other for other in self._unmet if other != entry]
         self._seen.append((kind, table, list(headings)))
         self._unread = [other for other in self._unread if other.name != kind.name]
@@ -110,7 +124,8 @@ class Choices:
                     if entry.may_mean(own)
                 )
                 raise InputError(" ".join(causes))
-        return Chosen(columns, frozenset(unused), self._day_first)
+        quiet = any(entry.may_mean(kind) for entry in self._quiet)
+        return Chosen(columns, frozenset(unused), self._day_first, quiet, tuple(warnings))
 
 
 def _pickers(kinds: list[Kind], value: Callable[[str], Any]) -> Iterable[_Entry]:
@@ -133,12 +148,12 @@ def _listed(columns: str, kinds: list[Kind]) -> list[_Entry]:
             )
             raise InputError(text.format(option=option("COLUMNS"), part=part.strip()))
         if not any(map(entries[-1].may_mean, kinds)):
-            known = list(dict.fromkeys(role.column for kind in kinds for role in kind.roles))
+            known = list(dict.fromkeys(role.column for kind in kinds for role in kind.in_header or kind.roles))
             text = tr(
                 "{option}: “{name}” is no standard name in the tables that were given ({tables}). The standard name "
                 "comes first, then = and your heading. Such names are: {names}."
             )
-            names = listed(list(dict.fromkeys([*difflib.get_close_matches(column, known), *known])), 20)
+            names = listed(list(dict.fromkeys([*difflib.get_close_matches(column, known), *known])), 60)
             tables = listed([kind.name for kind in kinds])
             raise InputError(text.format(option=option("COLUMNS"), name=name, tables=tables, names=names))
     return entries
@@ -152,4 +167,6 @@ def how_to_choose(column: str, heading: str = "…") -> str:
 def lacking(table: str, heading: str, role: Role | None, columns: list[str]) -> str:
     """Say that a table has no such column."""
     text = tr("The table {name} has no column {heading} for “{role}”. Its columns are: {columns}.")
-    return text.format(name=table, heading=heading, role=role.label if role else UNUSED, columns=listed(columns, 30))
+    return text.format(
+        name=table, heading=heading, role=role.label if role else UNUSED, columns=listed(columns, 30) or tr("none")
+    )

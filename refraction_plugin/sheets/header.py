@@ -121,13 +121,13 @@ def is_second_line(texts: Sequence[str]) -> bool:
     if not texts[0] and sum(map(bool, texts)) > 2 and not re.search(r"[\d;]", "".join(texts)):
         return True
     keys = [units.key(text) for text in texts if units.key(text) not in _NOT_UNITS]
-    known = (
+    known = [
         any(test(key) for test in (units.is_unit, angles.is_unit, zones.is_name, headings.is_face))
         or key in ("i", "ii", *_SEXAGESIMAL)
         for key in keys
-    )
+    ]
     a_name = len(keys) == 1 and (bool(texts[0]) or any(text.isupper() for text in texts))
-    return bool(keys) and all(known) and not a_name
+    return (bool(keys) and all(known) and not a_name) or sum(known) >= max(3, len(known) / 2)
 
 
 def caption(row: Row, required: Required) -> Caption | None:

@@ -13,6 +13,7 @@ from . import units, vocabulary
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _GARBLED_DEGREE = re.compile(r"[^\0-\x7f]{1,3}(?=[CF]\b)")
 """The sign before C or F, in whatever code page a file has been through."""
+_INNER_CAPITAL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _WORD = re.compile(r"[^\W_]+|[°'\"%]")
 _GREEK = str.maketrans({"δ": "d", "∆": "d", "σ": "sd", "ς": "sd", "ξ": "xi", "η": "eta"})
 _FILLERS = frozenset(["of", "the", "de", "du", "del", "des", "der", "la", "le", "l", "d", "'", "et", "y", "und", "и"])
@@ -42,7 +43,7 @@ class Match(NamedTuple):
 @lru_cache(maxsize=5000)
 def words(text: str) -> tuple[str, ...]:
     """Split a heading into folded words and symbols."""
-    return tuple(_WORD.findall(units.folded(text[:_LONGEST]).translate(_GREEK)))
+    return tuple(_WORD.findall(units.folded(_INNER_CAPITAL.sub(" ", text[:_LONGEST])).translate(_GREEK)))
 
 
 def _joined(parts: tuple[str, ...]) -> str:

@@ -168,8 +168,7 @@ def _doubt(column: str, columns: dict[str, Given]) -> str:
     if column in _ENDS:
         cause = "" if all(end in columns for end in _ENDS) else tr("no column names the other end")
     elif column in times.READS:
-        unread = times.unreadable(given.cells)
-        cause = tr("it holds no dates or times") if unread[given.cells.filled].all() else ""
+        cause = "" if any(times.parts_in(given.cells)) else tr("it holds no dates or times")
     elif column == "zenith":
         stated = angles.stated_unit(given.cells, given.unit) is not None
         cause, unit = "" if stated else tr("the unit of an angle is never guessed"), " [deg], [gon] or [dms]"

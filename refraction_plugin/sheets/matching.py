@@ -24,7 +24,9 @@ def take(sheet: Sheet, roles: Sequence[Role]) -> Taken:
     names: dict[Role, str] = {}
     for role in roles:
         name = chosen[role.column].name if role.column in chosen else sheet.find(role.column)
-        if name in usable and (role.column in chosen or all(name != choice.name for choice in chosen.values())):
+        # The second of two columns Temp is called Temp_1 only by us.
+        is_own = not (name and name.rpartition("_")[0] == sheet.heading(name))
+        if name in usable and (role.column in chosen or (is_own and all(name != one.name for one in chosen.values()))):
             names[role] = str(name)
     certain = set(names)
     # VD is a quantity of its own, not V in the direct face.

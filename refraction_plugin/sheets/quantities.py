@@ -20,13 +20,14 @@ from ..tables.rows import Clock, Rows, header_key
 from ..tables.status import Status
 from ..text import listed, option, tr
 from . import header, headings, units, weather_words
-from .choices import UNUSED
+from .choices import UNUSED, how_to_choose
 from .roles import ATTRIBUTES
 from .sheet import Sheet
 from .units import LengthUnit, Scale
 
 _GROUP_OR_FRACTION = re.compile(r"[+-]?\d{1,3}([.,])\d{3}")
 _DECIMAL_MARK = re.compile(r"\d([.,])\d+\D*$")
+_LIKE_A_ZONE = re.compile(r"(?<![A-Z])[A-Z]{1,2}[SD]T(?![A-Za-z])")
 _SAMPLE = 200
 SHORTEST_SIGHT = 0.5
 
@@ -146,15 +147,15 @@ class Taken:
         """Return the columns with one of them changed."""
         return replace(self, columns={**self.columns, name: replace(self.columns[name], **changes)})
 
-    def rows(self, length_unit: int, log: Log) -> Rows:
-        """Return the rows in the standard units, and log what was taken for what."""
+    def rows(self, length_unit: int, log: Log, zone: str = "") -> Rows:
+        """Return the rows in the standard units, and log what was taken for what. ``zone`` beats the table's."""
         self.tell(length_unit, log)
         table = {}
         for name, given in self.columns.items():
             log.check()
             table[name] = given.converted(length_unit)
         rows = Rows(len(self.source), table, log)
-        rows.clock, faults = self.clock(log), self.sheet.faults
+        rows.clock, faults = Clock(zone, self.sheet.chosen.day_first) if zone else self.clock(log), self.sheet.faults
         rows.flag(np.isin(self.source, list(faults)), Status.BAD_VALUE, lambda row: faults[self.source[row]])
         for name, given in self.columns.items():
             if given.standard_unit == "m":
@@ -177,10 +178,10 @@ class Taken:
         if zone:
             text = tr("{table}: the times are in {zone}, as the table says.")
             log.info(text.format(table=self.sheet.name, zone=zone))
-        for given in timed:
-            if not zone and re.fullmatch("[A-Z]{1,3}[TZ]", given.aside):
-                text = tr("{table}: “{aside}” in the heading “{name}” is no zone with one meaning, and was ignored.")
-                log.warn(text.format(table=self.sheet.name, aside=given.aside, name=given.name))
+        for heading in (self.sheet.heading(given.name) for given in timed if not zone):
+            for name in _LIKE_A_ZONE.findall(heading):
+                text = tr("{table}: “{zone}” in the heading “{name}” is no zone with one meaning, and was ignored.")
+                log.warn(text.format(table=self.sheet.name, zone=name, name=heading))
         return Clock(zone, self.sheet.chosen.day_first)
 
     def warn_of_unused(self, log: Log, harmless: str = "") -> None:
@@ -203,10 +204,10 @@ class Taken:
 
     def warn_of(self, unused: Sequence[str], log: Log) -> None:
         """Warn that these columns were not used."""
-        if unused:
+        if unused and not self.sheet.chosen.quiet:
             text = tr(
                 "{table}: these columns look like measurements, but were not used: {names}. If one is needed, say what "
-                "it is: set {option} to {role}={name} [unit]. If not, {unused}={name} ends this warning."
+                "it is: set {option} to {role}={name} [unit]. If none is, {unused}=* ends this warning."
             )
             likely = (role.column for role in ATTRIBUTES if role.match(f"{unused[0]} [{role.standard_unit}]"))
             details = {"option": option("COLUMNS"), "name": unused[0], "unused": UNUSED}
@@ -215,7 +216,9 @@ class Taken:
 
     def _account(self, name: str, length_unit: int) -> str:
         given = self.columns[name]
-        unit = given.unit or (LengthUnit(length_unit).symbol if given.standard_unit == "m" and length_unit else "")
+        unit = given.unit * bool(given.standard_unit) or (
+            LengthUnit(length_unit).symbol if given.standard_unit == "m" and length_unit else ""
+        )
         names = " + ".join(one.name for one in (given, *given.others))
         return f"{name} ← {names}" + (
             tr(" in {unit}").format(unit=units.spelt(unit, given.standard_unit)) if unit else ""
@@ -228,6 +231,16 @@ class Taken:
             if given.aside and given.standard_unit:
                 text = tr("{table}: “{aside}” in the heading “{name}” is no known unit, and was ignored.")
                 log.warn(text.format(table=self.sheet.name, aside=given.aside, name=given.name))
+            if given.standard_unit == "m/s" and header_key(given.name) != "wind" and "" in given.cell_units():
+                text = tr("{table}: “{name}” has no unit, and was taken in m/s. To settle it: {choose}")
+                choose = how_to_choose("wind", f"{given.name} [m/s]") + tr(" Or [km/h], [mph], [kn], [0.1 m/s].")
+                log.warn(text.format(table=self.sheet.name, name=given.name, choose=choose))
+            twins = [name for name in self.sheet.columns if self.sheet.heading(name) == self.sheet.heading(given.name)]
+            if len(twins) > 1 + len(given.others) and not given.certain:
+                text = tr(
+                    "{table} has several columns “{name}”. The first was taken, and the others are called {names}."
+                )
+                log.warn(text.format(table=self.sheet.name, name=given.name, names=listed(twins[1:])))
         lengths = {given.name: given.cell_units() for given in self.columns.values() if given.standard_unit == "m"}
         scales = (units.scale(unit, "m") for found in lengths.values() for unit in found)
         other_system = {1.0} if length_unit else {FOOT, US_FOOT}

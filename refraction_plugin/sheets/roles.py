@@ -209,14 +209,7 @@ _WEATHER = (
     Role("weather_wind", "wind", ("wind_speed",), phrases=usual.WIND),
 )
 _RECORDS = (
-    Role(
-        "weather_time",
-        "time",
-        ("datetime", "timestamp"),
-        True,
-        phrases=f"{usual.TIME}, utc, valid, {usual.DATE}",
-        stand_in=usual.HOUR,
-    ),
+    Role("weather_time", "time", ("datetime", "timestamp"), phrases=f"{usual.TIME}, utc, valid", stand_in=usual.HOUR),
     Role("weather_date", "date", phrases=usual.DATE),
     *_WEATHER,
     Role("weather_temp", "temp_a", ("temperature",), title=translatable("Air temperature"), phrases=usual.TEMPERATURE),

@@ -62,7 +62,7 @@ class Sheet:
             log.info(
                 tr("{table} is not UTF-8, and was read as {encoding}.").format(table=self.name, encoding=self.encoding)
             )
-        for warning in self.warnings:
+        for warning in (*self.warnings, *self.chosen.warnings):
             log.warn(warning)
 
     def find(self, name: str) -> str | None:
@@ -97,12 +97,16 @@ class Reader:
     def file(self, path: str, encoding: str | None = None) -> Sheet:
         """Read delimited or aligned text. Its delimiter is the one under which a row has the wanted names."""
         found = textfile.read(path, self.required, self.choices.encoding or encoding, self.kind.keeps_text)
-        if found is None:
-            needed = [role for role in self.kind.roles if role.required] or self.kind.roles[:3]
-            text = tr("No row of {path} is a header with the columns {names}. Rename them, or say which they are.")
-            names = ", ".join(" / ".join(role.names) for role in needed)
-            raise NoHeader(f"{text.format(path=path, names=names)} {how_to_choose(needed[0].column)}")
-        return replace(self.rows(Path(path).name, found.rows, (), found.separator), encoding=found.guessed)
+        sheet = found and self.rows(Path(path).name, found.rows, (), found.separator)
+        if found and sheet and sum(map(header.is_number, sheet.columns)) < max(2, len(sheet.columns) / 3):
+            return replace(sheet, encoding=found.guessed)
+        needed = [role for role in self.kind.roles if role.required] or self.kind.roles[:1]
+        text = tr(
+            "No row of {path} is a header with the columns {names}. If it has no header, add one. "
+            "Else rename them, or: "
+        )
+        names = ", ".join(" / ".join(role.names) for role in needed)
+        raise NoHeader(text.format(path=path, names=names) + how_to_choose(needed[0].column))
 
     def table(self, name: str, table: Table, blobs: Sequence[bytes] = ()) -> Sheet:
         """Take columns, with a geometry for each row if there are any."""
@@ -231,8 +235,8 @@ def _drop_what_is_no_data(
             pass
         elif numbers or not required:
             continue
-        elif not second_line and kept.argmax() == at and header.is_second_line(texts):
-            second_line = texts
+        elif kept.argmax() == at and not (second_line and texts[0]) and header.is_second_line(texts):
+            second_line = second_line or texts
         elif _keys(texts) not in (_keys(titles), _keys(second_line)):
             if header.score(texts, required) <= 2:
                 continue

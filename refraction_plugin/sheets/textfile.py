@@ -110,8 +110,9 @@ def _aligned(text: str, required: Required, to_beat: int) -> Divided | None:
     bare = [re.sub(r"^\s*#", lambda sign: " " * len(sign[0]), line) for line in lines[: header.TITLE_ROWS]]
     splits = [[gap.split(line.strip()) for line in bare] for gap in (_WIDE_GAP, _ANY_GAP)]
     points, top = max((header.find(split, required) for split in splits), key=lambda found: found[0])
-    if points <= to_beat:
-        return None
+    widths = ({len(next(csv.reader([line], delimiter=mark))) for line in lines[top : top + 2]} for mark in ",;")
+    if points <= to_beat or any(len(width) == 1 and min(width) > 2 for width in widths):
+        return None  # words of longer headings, in a file that is delimited
     lines[top] = bare[top]
     table = [
         at

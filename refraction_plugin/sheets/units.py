@@ -100,10 +100,10 @@ _SPELLINGS: dict[str, dict[str, Scale]] = {
         "tenths zehntel": Scale(10.0),
     },
     "m/s": {
-        "m/s ms1 mps msec мс": Scale(1.0),
+        "m/s ms1 mps msec meterssecond metressecond мс": Scale(1.0),
         "km/h kmh1 kph kmhr кмч": Scale(1 / 3.6),
         "kn kt kts knots": Scale(1852 / 3600),
-        "mph": Scale(0.44704),
+        "mph mileshour mih": Scale(0.44704),
         "Beaufort bft": Scale(0.836, power=1.5),
     },
 }
@@ -133,8 +133,15 @@ _SCALES = {
 
 def spelt(unit: str, standard: str) -> str:
     """Return the usual spelling of a unit."""
+    if key(unit).startswith("01"):
+        return "0.1 " + spelt(key(unit)[2:], standard)
     groups = (words.split() for words in _SPELLINGS.get(standard, ()))
     return next((words[0] for words in groups if key(unit) in map(key, words)), unit)
+
+
+def examples(standard: str) -> str:
+    """List the units that convert to a standard one."""
+    return ", ".join(words.split()[0] for words in _SPELLINGS.get(standard, ())) or "deg, gon, dms" * (standard == "°")
 
 
 def converts_to(standard: str) -> bool:
@@ -148,9 +155,14 @@ def is_unit(unit: str) -> bool:
 
 
 def scale(unit: str, standard: str, length_unit: int = LengthUnit.METRES) -> Scale | None:
-    """Return the way from a unit to a standard one, if there is one. A plain "ft" is the user's kind of foot."""
+    """Return the way from a unit to a standard one, if there is one. It may be in tenths, as "0.1 m/s".
+
+    A plain "ft" is the user's kind of foot.
+    """
     if standard == "m" and length_unit == LengthUnit.US_FEET and key(unit) in _PLAIN_FEET.split():
         return Scale(US_FOOT)
+    if key(unit).startswith("01") and (whole := scale(key(unit)[2:], standard, length_unit)):
+        return whole._replace(factor=whole.factor / 10**whole.power)
     return _SCALES.get(standard, {}).get(key(unit))
 
 

@@ -22,6 +22,7 @@ WORDS = {
     "HORIZONTAL": "horizontal horizontale horiz horz hor hz h горизонтальное горизонтальный гориз гор",
     "INSTRUMENT": "instrument instrumenten instr inst ins instrumento instrumental instrumentale gerate geraete "
                   "kippachs appareil tourillons aparato theodolite инструмента инстр прибора",
+    "MEAN": "mean avg average mittel moyenne media",
     "NAME": "id name no nr num number nummer nom numero n nombre имя название номер",
     "POINT": "point points pt pnt pkt punkt punto puntos pto mark bm benchmark точка точки пункт пункта",
     "READING": "reading rdg circle ablesung kreis lecture lectura отсчет круг",
@@ -73,17 +74,25 @@ TIME = ("time, date time, timestamp, obs time, observation time, local time, loc
 YEAR, MONTH = "year, yyyy, jahr, annee, ano, год", "month, monat, mois, mes, месяц"
 DAY, HOUR = "day, tag, jour, dia, день", "hour, hh, stunde, час"
 MINUTE = "minute, minuto, минута"
-TEMPERATURE = ("air? temperature 2m?, air? temp 2m?, outdoor temperature, outside temperature, temp out, t air, ta, "
+TEMPERATURE = ("air? temperature 2m? MEAN?, air? temp 2m? MEAN?, air tc MEAN?, ambient temperature, "
+               "outdoor temperature, outside temperature, temp out, t air, ta, "
                "dry bulb temperature?, tmpf, tmpc, luft? temperatur, aussentemperatur, temperatura aire?, "
                "температура воздуха?, темп, t []")
-PRESSURE = ("air? pressure, station pressure, surface pressure, stn press, press, pres, luft? druck, pression, "
-            "presion, давление, p []")
+PRESSURE = ("air? pressure MEAN?, station pressure, surface pressure, stn press, press, pres, luft? druck, "
+            "pression, presion, давление, p []")
 HUMIDITY = "relative? humidity, rel? hum, rel humidity, luft? feuchte, luft? feuchtigkeit, humidite, humedad, " \
            "влажность, rh [], hr []"
-CLOUD = ("total? cloud cover?, clouds, cloudiness, cloud amount, sky cover?, skyc1, bewolkung, bewoelkung, "
-         "bedeckungsgrad, nebulosite, nubosidad, облачность")
-WIND = ("wind speed? 10m?, wind speed? 10, mean wind speed, avg wind speed, wind spd, sknt, wspd [], ws [], ff [], "
+CLOUD = ("total? cloud cover?, clouds, cloudiness, cloud amount, sky cover?, skyc1, tot cld, bewolkung, "
+         "bewoelkung, bedeckungsgrad, nebulosite, nubosidad, облачность")
+WIND = ("wind speed? 10m?, wind speed? 10, wind speed MEAN, wind spd, sknt, wspd [], ws MEAN? [], ff [], "
         "windgeschwindigkeit, windstarke [], vent vitesse?, viento velocidad?, ветер, скорость ветра")
+HINTS = {
+    "cloud": r"cloud|cld|sky|wolk|woelk|nub|nebul|облач|okta|octa|tenths",
+    "wind": r"wind|vent|viento|ветер|ветра|spe+d|wspd|^(ff|ws)\b|km/?h|mph|m/s\b|knots",
+    "temp_a": r"temp|темп|^t\b|° ?[cf]|deg ?[cf]",
+}
+NO_HINTS = r"dir|richt|gust|chill|run\b|dew|taup|soil|snow|type|flag|source|uncert|max|min|visib|clear"
+"""Patterns for folded headings that may be a quantity of the weather though they fit no phrase, and that are not."""
 UNIT_IN_NAME = {"tmpf": "°f", "sknt": "kn"}
 """The headings of airport reports, whose last letters are their unit."""
 BESIDE_WEATHER = (f"{HUMIDITY}, rhum, relh, dew point 2m?, dwpt, dwpf, taupunkt, precipitation, precip, prcp, rain, "

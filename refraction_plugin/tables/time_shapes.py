@@ -34,7 +34,7 @@ _DATES = (
     rf"(?P<year>0000)[-/ ]{_WORD}[-/ ]{_DAY}",
 )
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-_BETWEEN = r"(?:t|_|[,;]? | at | - )"
+_BETWEEN = r"(?:t|_|:|[,;]? | at | - )"
 _SECONDS = r"(?P<seconds>00)(?:[.,](?P<decimals>0{1,9}))?"
 _HALF = r"(?P<half>[ap])\.? ?m\b\.?"
 _CLOCKS = (

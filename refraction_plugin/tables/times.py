@@ -126,9 +126,10 @@ def orders_in(column: Sequence[object], check: Callable[[], None]) -> frozenset[
     return frozenset(time_cells.split(column, check).orders())
 
 
-def unreadable(column: Sequence[object]) -> Array:
-    """Return the mask of the cells that are no date or time in any order or zone."""
-    return time_cells.split(column, lambda: None).fault == Fault.UNREADABLE
+def parts_in(column: Sequence[object]) -> tuple[bool, bool]:
+    """Tell whether most filled cells of a column hold a date, and whether they hold a time of day."""
+    parts, filled = time_cells.split(column, lambda: None), cells.Cells.of(column).filled.sum()
+    return (~np.isnan(parts.day)).sum() > filled / 2, np.isfinite(parts.clock).sum() > filled / 2
 
 
 def cause(fault: int, name: str, *given: object) -> str:

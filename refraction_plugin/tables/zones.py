@@ -90,7 +90,8 @@ def is_name(word: str) -> bool:
 
 def named_in(text: str) -> str:
     """Return the zone that a heading or a title names, or "". One that follows a time of day is only that time's."""
-    found = (name[1] or name[2] for name in _IN_TEXT.finditer(text.translate(cells.TO_ASCII)))
+    text = re.sub("(?<=[a-z])(?=UTC|GMT)", " ", text.translate(cells.TO_ASCII))
+    found = (name[1] or name[2] for name in _IN_TEXT.finditer(text))
     return next((name for name in found if name and find(name)), "")
 
 

@@ -208,3 +208,12 @@ def test_without_pyogrio_the_message_says_what_to_install(tmp_path, monkeypatch,
     assert main(["survey", str(RAW), "--stations", str(tmp_path / "out.gpkg")]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert line.startswith("error: --stations: ") and "pip install pyogrio" in line
+
+
+def test_a_frames_index_of_times_is_its_time_column():
+    import pandas
+
+    noon = "2025-06-14 12:00-05:00"
+    records = pandas.DataFrame({"cloud": [20.0], "wind": [2.0]}, index=pandas.DatetimeIndex([noon]))
+    found = api.weather(LINE, CRS, time=noon, weather_table=records)
+    assert found["c_anom"] == approx(api.weather(LINE, CRS, time=noon, cloud=20, wind=2)["c_anom"])

@@ -246,3 +246,8 @@ def test_the_manuals_commands_run(command, tmp_path, monkeypatch):
     script = (ROOT / "docs/command.md").read_text().split("```")[1].removeprefix("bash").replace("\\\n", "")
     assert [command(*shlex.split(line)[1:])[0] for line in script.splitlines() if line] == [0, 0]
     assert len(rows_of((tmp_path / "heights.csv").read_text())) == 7
+
+
+def test_a_zone_west_of_greenwich_is_no_option():
+    given = options.with_offsets_attached(["weather", "--time-zone", "-04:00", "--c", "-0.3"])
+    assert given == ["weather", "--time-zone=-04:00", "--c", "-0.3"]

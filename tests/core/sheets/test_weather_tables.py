@@ -35,9 +35,13 @@ IN_UTC = PLAIN.format("2025-06-03 10:00", "2025-06-04 18:00")
 US = "Date,Time,Cloud Cover (%),Wind (km/h),Temperature (°F)\n6/3/2025,12:00 PM,0,9,77\n6/4/2025,8:00 PM,75,18,59\n"
 GERMAN = "Datum;Uhrzeit;Bewölkung [Achtel];Wind [m/s];Temperatur [°C];Ort\n3.6.2025;12:00;0;2,5;25;Süd\n"
 GERMAN += "4.6.2025;20:00;6;5;15;Süd\n"
-RUSSIAN = "Дата;Время;Облачность;Ветер;Температура\n3.6.2025;12:00;0;2,5;25\n4.6.2025;20:00;75;5;15\n"
+RUSSIAN = "Дата;Время;Облачность;Ветер, м/с;Температура\n3.6.2025;12:00;0;2,5;25\n4.6.2025;20:00;75;5;15\n"
 AIRPORT = f"station,valid,tmpf,sknt,skyc1,mslp\nV,{TIMES[0]},77,{2.5 / KNOT},CLR,1013.2\n"
 AIRPORT += f"V,{TIMES[1]},59,{5 / KNOT},BKN,1009.9\n"
+LAYERS = f"valid,tmpc,wind,skyc1,skyc2,skyl1,skyl2\n{TIMES[0]},25,2.5,CLR,M,M,M\n{TIMES[1]},15,5,FEW,BKN,900,4000\n"
+GLUED = "DateUTC,CloudCover,WindSpeedKMH,TemperatureF\n2025-06-03 10:00,0,9,77\n2025-06-04 18:00,75,18,59\n"
+LOGGER = "TOA5,Mast\nTIMESTAMP,RECORD,cloud,WS_Avg,air_temp,Batt\nTS,RN,%,km/h,Deg F,Volts\n"
+LOGGER += f"{TIMES[0]},1,0,9,77,12.6\n{TIMES[1]},2,75,18,59,12.5\n"
 
 
 @pytest.mark.parametrize(
@@ -68,6 +72,12 @@ AIRPORT += f"V,{TIMES[1]},59,{5 / KNOT},BKN,1009.9\n"
         (RUSSIAN, "windows-1251", "read as windows-1251"),
         (RUSSIAN, "cp866", "read as cp866"),
         (AIRPORT, "utf-8", "wind ← sknt in kn"),
+        (LAYERS, "utf-8", "cloud ← skyc1"),
+        (GLUED, "utf-8", "in UTC"),
+        (LOGGER, "utf-8", "wind ← WS_Avg in km/h"),
+        (PLAIN.format(*TIMES).replace("time", "aika"), "utf-8", "time ← aika"),
+        (PLAIN.format("20250603:1200", "20250604:2000"), "utf-8", "time ← time"),
+        (f"time,cloud,wind (0.1 m/s),temp [0.1 °C]\n{TIMES[0]},0,25,250\n{TIMES[1]},75,50,150\n", "utf-8", "0.1 m/s"),
     ],
     ids=lambda value: value[:24],
 )
@@ -111,10 +121,47 @@ def test_dates_that_fit_the_lines_in_either_order_need_date_order(tmp_path):
 
 
 def test_a_header_that_is_not_known_gets_advice_that_works(tmp_path):
-    text = PLAIN.format(*TIMES).replace("time", "aika").replace("wind", "tuuli")
-    with pytest.raises(QgsProcessingException, match="COLUMNS to time="):
+    text = PLAIN.format(*TIMES).replace("wind", "tuuli")
+    assert warned(joined(tmp_path, text), "weather.wind=tuuli [unit]")
+    assert joined(tmp_path, text, COLUMNS="unused=*").log.warnings == []
+    assert joined(tmp_path, text, COLUMNS="weather.wind=tuuli [m/s]")["c_anom"] == approx(expected())
+
+
+def test_a_wind_that_is_taken_in_metres_per_second_unasked_gets_a_warning(tmp_path):
+    found = joined(tmp_path, PLAIN.format(*TIMES).replace("wind", "windspeed"))
+    assert found["c_anom"] == approx(expected())
+    assert warned(found, "has no unit, and was taken in m/s")
+
+
+@pytest.mark.parametrize("code", ["-9999", "-99.9", "999.9", "M", "///", "--"])
+def test_a_code_for_no_value_costs_only_its_cell(tmp_path, code):
+    found = joined(tmp_path, PLAIN.format(*TIMES).replace(",2.5,", f",{code},"))
+    assert found["c_anom"] == approx(expected(wind=[np.nan, 5.0]))
+    assert found.log.warnings == []
+
+
+def test_calm_is_no_wind(tmp_path):
+    found = joined(tmp_path, PLAIN.format(*TIMES).replace(",5,", ",Calm,"))
+    assert found["c_anom"] == approx(expected(wind=[2.5, 0.0]))
+
+
+def test_a_table_without_a_header_gets_advice_that_works(tmp_path):
+    text = PLAIN.format(*TIMES).partition("\n")[2]
+    with pytest.raises(QgsProcessingException, match=r"field_4. Set COLUMNS to weather.wind="):
         joined(tmp_path, text)
-    assert joined(tmp_path, text, COLUMNS="time=aika; weather.wind=tuuli")["c_anom"] == approx(expected())
+    found = joined(tmp_path, text, COLUMNS="cloud=field_2; wind=field_3 [m/s]; temp_a=field_4")
+    assert found["c_anom"] == approx(expected())
+
+
+def test_a_clock_that_keeps_no_summer_time_is_found_out(tmp_path):
+    text = PLAIN.format(*TIMES) + "2025-03-30 02:30,0,1,5\n"
+    assert warned(joined(tmp_path, text), "to UTC+01:00 for standard time")
+    assert joined(tmp_path, text, WEATHER_ZONE="UTC+01:00").log.warnings == []
+
+
+def test_lines_without_a_record_are_told_what_the_table_covers(tmp_path):
+    found = joined(tmp_path, PLAIN.format(*TIMES), time=["2024-06-03 12:00"])
+    assert warned(found, "runs from 2025-06-03 to 2025-06-04")
 
 
 def test_a_zone_of_several_meanings_is_not_passed_over_in_silence(tmp_path):
