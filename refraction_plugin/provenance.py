@@ -80,9 +80,15 @@ class Provenance:
         """Return the lines that :func:`parse` reads."""
         return "\n".join(
             f"{_PRODUCT} {step.version}, {step.algorithm}: "
-            + "; ".join(f"{name} = {_written(value, step.glosses.get(name))}" for name, value in step.values.items())
+            + "; ".join(f"{name} = {_written(value, step._gloss(name))}" for name, value in step.values.items())
             for step in self.steps
         )
+
+    def _gloss(self, name: str) -> str | None:
+        """Two defaults would read as the c of the result."""
+        if name == "C" and self.values[name] == 0:
+            return "not given, so any measured or predicted c counts"
+        return "K, only where c has none of its own" if name == "C_SD" else self.glosses.get(name)
 
 
 def _written(value: Value, gloss: str | None) -> str:

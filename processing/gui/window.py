@@ -15,6 +15,7 @@ from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction, QDialog, QFileDialog, QMenu, QScrollArea
 
+from ...refraction_plugin.network.verdicts import Failure
 from ...refraction_plugin.reports.html import tag
 from ...refraction_plugin.text import tr
 from ..desktop import ROOT
@@ -85,8 +86,8 @@ class Window:
         sip.delete(self._menu)
 
     def warn(self, title: str, texts: Sequence[str]) -> None:
-        """Show the warnings of a run that has ended. Any thread may call this."""
-        self._warnings.ended.emit(title, list(texts))
+        """Show the warnings of a run that has ended, a failed test first. Any thread may call this."""
+        self._warnings.ended.emit(title, sorted(texts, key=lambda text: not isinstance(text, Failure)))
 
     def help_url(self, name: str) -> str:
         """Return the address of an algorithm's section, or of the manual's source if the profile takes no files."""

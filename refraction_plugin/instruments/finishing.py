@@ -113,8 +113,8 @@ def _report(book: Recorder, raw: RawFile, names: Array) -> None:
         )
     if raw.made_up:
         text = tr("Some stations or targets have no name in the file. They are called {names}.")
-        book.warn(text.format(names=listed(raw.made_up)))
-    if changed := [name for name in names[sorted(book.coordinates.changed)] if name]:
+        book.warn(text.format(names=listed([f"“{name}”" for name in raw.made_up])))
+    if changed := [f"“{name}”" for name in names[sorted(book.coordinates.changed)] if name]:
         book.warn(
             tr("These points are given different coordinates. The last are kept: {names}.").format(
                 names=listed(changed)

@@ -51,6 +51,6 @@ def told_apart(table: str, rows: Rows) -> tuple[Cells, frozenset[str]]:
             "{table}: later set-ups use {count} names again, for points that lie elsewhere. These are adjusted as "
             "points of their own: {names}."
         )
-        changes = listed([f"{old} → {new}" for new, old in renamed.items()], 5)
+        changes = listed([f"“{old}” → “{new}”" for new, old in renamed.items()], 5)
         log.warn(text.format(table=table, count=len(renamed), names=changes))
     return Cells.of(names), frozenset(renamed.values())

@@ -36,9 +36,9 @@ def held(graph: Graph, used: Array, table: Rows, rough: Array) -> Control:
             "No usable line is joined to a control height. Give one for any of the stations {names}, or leave "
             "the control out for a free adjustment."
         )
-        raise InputError(text.format(names=listed(graph.names)))
+        raise InputError(text.format(names=listed([f"“{name}”" for name in graph.names])))
     loose = np.flatnonzero(~anchored)
-    parts = [listed([graph.names[s] for s in members]) for members in grouped(part[loose], loose).values()]
+    parts = [listed([f"“{graph.names[s]}”" for s in members]) for members in grouped(part[loose], loose).values()]
     if parts:
         text = tr("These parts of the network have no control height, so their heights are NULL: {parts}.")
         table.log.warn(text.format(parts=listed([f"[{names}]" for names in parts], 20)))
@@ -62,7 +62,7 @@ def _compare(names: list[str], control: Array, rough: Array, log: Log) -> None:
         hint = tr("The stations' heights look like feet, or the control is in metres: check the length unit.")
     else:
         hint = tr("Check the names, the unit and the height system.")
-    case = tr("{name} is held at {control:.3f} m, but the stations say {rough:.1f} m")
+    case = tr("“{name}” is held at {control:.3f} m, but the stations say {rough:.1f} m")
     cases = [case.format(name=names[at], control=control[at], rough=rough[at]) for at in far]
     text = tr("The control contradicts the stations: {cases}. {hint}")
     log.warn(text.format(cases=listed(cases, 3), hint=hint))
@@ -96,13 +96,13 @@ class Free:
             first = min(known if len(known) else members, key=graph.names.__getitem__)
             if not len(known):
                 target[first] = 0.0
-                at_zero.append(graph.names[first])
+                at_zero.append(f"“{graph.names[first]}”")
             height[first] = target[first]
         texts = [tr("There is no control, so this is a free adjustment: only the differences of its heights count.")]
         if len(at_zero) < len(parts):
             texts.append(tr("The stations keep the mean of their approximate heights."))
         if at_zero:
-            texts.append(tr("Set to 0 m: {names}.").format(names=listed(at_zero)))
+            texts.append(tr("These stations are set to 0 m: {names}.").format(names=listed(at_zero)))
         if len(parts) > 1:
             texts.append(tr("It falls into {count} parts, whose heights are unrelated.").format(count=len(parts)))
         log.warn(" ".join(texts))

@@ -62,4 +62,4 @@ class Graph:
         doubled = [self.names[station] for station in np.unique(stations[moved][apart.length > _SAME_PLACE])]
         if doubled:
             text = tr("Each of these names stands for points over 5 m apart, which are adjusted as one: {names}.")
-            sights.rows.log.warn(text.format(names=listed(doubled)))
+            sights.rows.log.warn(text.format(names=listed([f"“{name}”" for name in doubled])))

@@ -188,7 +188,7 @@ def _warn_of_control(names: list[str], control: Control, solution: Solution, log
     failed = weighted[solution.residuals.snooped.outlier[observations - len(weighted) : observations]]
     if len(failed):
         text = tr("These control heights fail the outlier test: {names}.")
-        log.warn(text.format(names=listed([names[station] for station in failed])))
+        log.warn(verdicts.Failure(text.format(names=listed([f"“{names[station]}”" for station in failed]))))
 
 
 def _station_columns(names: list[str], heights: Estimates, control: Control, free: bool, unit: LengthUnit) -> Results:

@@ -11,7 +11,7 @@ from ..physics.atmosphere import NORMAL
 from ..physics.coefficients import height_per_k
 from ..surveying.observed import Observed, coefficient
 from ..tables.rows import Rows, checked
-from ..text import counted, tr, translatable
+from ..text import counted, option, tr, translatable
 from .model import LineCoefficients, Prior
 from .settings import Estimate, Settings
 
@@ -95,8 +95,8 @@ class RefractionModel:
 
 
 def _by_terrain(rows: Rows) -> LineCoefficients:
-    remedy = tr("Run “Refraction corrections from a DEM” first, or estimate k, which needs no DEM.")
-    rows.require(["k_a_norm", "k_a_per_c"], remedy)
+    remedy = tr("Run “Refraction corrections from a DEM” first, or choose k for {estimate}: that needs no DEM.")
+    rows.require(["k_a_norm", "k_a_per_c"], remedy.format(estimate=option("ESTIMATE")))
     return LineCoefficients(
         base=rows.optional("k_a_norm"),
         factor=rows.optional("k_a_per_c"),

@@ -27,6 +27,10 @@ _SURPRISING = 4.0
 """Standard deviations of the prior."""
 
 
+class Failure(str):
+    """A warning that the result has failed a test. Where there is room for one warning only, it is this."""
+
+
 def global_test(solution: Solution, log: Log) -> None:
     """Log the variance factor and its components, and warn if the residuals are too large for chance."""
     freedom, factor = solution.degrees_of_freedom, solution.variance_factor
@@ -54,7 +58,8 @@ def global_test(solution: Solution, log: Log) -> None:
             "(variance factor {factor:.2f}). Look for blunders, a wrong unit, or periods that last too long, "
             "or state your own accuracies in {angle} and {setup}. The standard deviations are raised to match."
         )
-        log.warn(text.format(times=np.sqrt(factor), factor=factor, angle=option("ZENITH_SD"), setup=option("SETUP_SD")))
+        boxes = {"angle": option("ZENITH_SD"), "setup": option("SETUP_SD")}
+        log.warn(Failure(text.format(times=np.sqrt(factor), factor=factor, **boxes)))
 
 
 def period_columns(
@@ -102,7 +107,7 @@ def period_columns(
             "The refraction is implausible in the periods {cases}. Check the angle unit, the index error, the "
             "set-up heights and the time zone."
         )
-        log.warn(text.format(cases=listed(cases, 5)))
+        log.warn(Failure(text.format(cases=listed(cases, 5))))
     return columns
 
 

@@ -125,6 +125,14 @@ def step_a_models_warnings_outlast_its_later_steps():
     assert BAR.items()
 
 
+def step_a_failed_test_comes_before_other_warnings():
+    book = {"STATIONS": layer("stations"), "OBSERVATIONS": layer("fieldbook"), "ANGLE_UNIT": 3}
+    log = qgis_runs.run("adjust", INPUT=qgis_runs.run("sightlines", **book).layer, ESTIMATE=2).log
+    assert "no control" in log.warnings[0]
+    pause()
+    assert BAR.currentItem().text().startswith("The global test fails")
+
+
 def step_the_bar_goes_with_its_project():
     PROJECT.clear()
     assert not BAR.items()

@@ -110,7 +110,7 @@ def test_deflections_and_geoid():
 def test_a_part_without_control_is_named():
     found = adjust(network(["AB", "BA", "DE", "ED"]), {"a ": 100, "Z": 5}, ESTIMATE=2)
     assert found.stations["height"] == approx([100, 103, np.nan, np.nan], abs=1e-5, nan_ok=True)
-    assert "no control height, so their heights are NULL: [D, E]" in found.log
+    assert "no control height, so their heights are NULL: [“D”, “E”]" in found.log
     assert "on no line: “Z”" in found.log
     assert found["ray_status"] == ["ok", "ok", "bad_value", "bad_value"]
 
@@ -156,7 +156,7 @@ def test_two_angles_that_check_only_each_other_are_both_flagged():
 
 def test_a_wrong_control_height_is_named():
     fixed = table(id=list("ACE"), height=[100, 98.7, 104], height_sd=0.005)
-    assert "control heights fail the outlier test: C" in adjust(network(), fixed, ESTIMATE=2).log
+    assert "control heights fail the outlier test: “C”" in adjust(network(), fixed, ESTIMATE=2).log
 
 
 def test_all_stations_fixed():
@@ -234,3 +234,8 @@ def test_the_whole_chain_needs_no_field_mapping(valley):
     found = run("heights", INPUT=measured.layer)
     assert found["dh"][0] == approx(-142.7)
     assert found["k_source"] == ["k_a", "k_a", "constant"]
+
+
+def test_lines_without_terrain_are_told_the_box_that_estimates_k():
+    with pytest.raises(QgsProcessingException, match="choose k for ESTIMATE"):
+        run("adjust", INPUT=network(), ESTIMATE=0)

@@ -97,7 +97,7 @@ def test_a_free_network_without_heights_starts_at_its_first_name():
     found = adjust(table(**sights(["CB", "BA", "ED"])), None, **PLAIN)
     heights = dict(zip(found.stations["id"], found.stations["height"]))
     assert heights == approx({"A": 0, "B": 50, "C": 20, "D": 0, "E": 62}, abs=1e-3)
-    assert "Set to 0 m: A, D. It falls into 2 parts" in found.log
+    assert "set to 0 m: “A”, “D”. It falls into 2 parts" in found.log
 
 
 @pytest.mark.parametrize(("unit", "metres"), [(1, 0.3048), (2, 1200 / 3937)])
