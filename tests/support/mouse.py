@@ -14,7 +14,7 @@ from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsCoordinat
 from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QToolBar
+from qgis.PyQt.QtWidgets import QAction, QLabel, QToolBar
 from qgis.utils import iface
 
 from .app import PLUGIN
@@ -22,9 +22,14 @@ from .app import PLUGIN
 FOLDER = Path(os.environ["DESKTOP_FOLDER"])
 WINDOW, CANVAS, PROJECT = iface.mainWindow(), iface.mapCanvas(), QgsProject.instance()
 UTM = QgsCoordinateReferenceSystem("EPSG:32616")
+RAISED = []
+"""What has gone wrong in the present step."""
+_UNANSWERED = []
+"""An entry for each half second in which a modal box was open and the step did nothing."""
 
 
 def pause(milliseconds=60):
+    _UNANSWERED.clear()
     QTest.qWait(milliseconds)
     QgsApplication.sendPostedEvents(None, QEvent.DeferredDelete)
 
@@ -110,9 +115,9 @@ def tasks():
 
 
 def settled():
-    """Wait for the dock's answer, and return its text."""
-    pause(80)
-    until(lambda: not tasks())
+    """Wait for the dock's answer, and return its text. No task runs yet while it waits for further changes."""
+    pause()
+    until(lambda: not (dock()._soon.isActive() or dock()._worker._running or tasks()))
     pause()
     return dock().results.text.toPlainText()
 
@@ -133,13 +138,24 @@ def shot(name, widget=WINDOW):
     widget.grab().save(str(FOLDER / f"{name}.png"))
 
 
+def _close_a_forgotten_box():
+    box = QgsApplication.activeModalWidget()
+    _UNANSWERED[:] = [*_UNANSWERED, True] if box else []
+    if len(_UNANSWERED) > 10:
+        _UNANSWERED.clear()
+        words = " ".join(label.text() for label in box.findChildren(QLabel))
+        RAISED.append(f"Nothing answered the modal box “{box.windowTitle()}”: {words}")
+        box.hide()  # this ends its exec, also if it refuses to close
+
+
 def play(modules):
     """Once the window is up, call every function ``step_…`` in turn, and write down what each raised."""
 
     def all_steps():
         faulthandler.enable()
-        failures, raised = {}, []
-        sys.excepthook = lambda *error: raised.append("".join(traceback.format_exception(*error)))
+        failures = {}
+        QTimer(WINDOW, interval=500, timeout=_close_a_forgotten_box).start()
+        sys.excepthook = lambda *error: RAISED.append("".join(traceback.format_exception(*error)))
         WINDOW.setGeometry(0, 0, 1366, 860)
         WINDOW.activateWindow()
         pause(300)
@@ -149,9 +165,9 @@ def play(modules):
                     try:
                         step()
                     except Exception:
-                        raised.append(traceback.format_exc())
+                        RAISED.append(traceback.format_exc())
                         shot(f"failed_{name}")
-                    failures[name], raised[:] = "\n".join(raised), []
+                    failures[name], RAISED[:] = "\n".join(RAISED), []
                     (FOLDER / "steps.json").write_text(json.dumps(failures))
         os._exit(0)
 
