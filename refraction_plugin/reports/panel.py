@@ -147,7 +147,9 @@ class Panel:
             parts.append(self.line(self.span, value, "#ddd", 0.7))
             parts.append(label(fixed(value, digits), _LEFT - 5, self.y(value) + 4, "end"))
         distances, digits = ticks(*self.span, max(5, int(self.width) // 90))
-        for distance, text in marks or [(distance, fixed(distance, digits) + unit) for distance in distances]:
+        marks = marks or [(distance, fixed(distance, digits) + unit) for distance in distances]
+        crowded = any(self.x(b) - self.x(a) < _LETTER * (len(text) + 1) for (a, _), (b, text) in zip(marks, marks[1:]))
+        for distance, text in marks[:: 2 if crowded else 1]:
             parts.append(self.line([distance, distance], self.limits, "#eee", 0.7))
             if distance_labels:
                 anchor = "end" if self.x(distance) + _LETTER * len(text) / 2 > self.width - 1 else "middle"

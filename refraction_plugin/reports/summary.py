@@ -4,9 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..air.prediction import UNKNOWN_SD
 from ..jobs.profiles import Profiles
 from ..text import tr
 from .html import fixed
+
+BASIS = "basis"
+"""The ``c_source`` of a c that was measured on levelled lines."""
+
+
+def lacks_sd(found: Profiles, row: int) -> bool:
+    """Tell whether a measured c has only the standard deviation of an unknown one."""
+    return "c_source" in found.columns and found.columns["c_source"][row] == BASIS and found.c_sd[row] == UNKNOWN_SD
 
 
 def sentences(found: Profiles, row: int, with_source: bool = True) -> list[str]:
@@ -21,7 +30,10 @@ def sentences(found: Profiles, row: int, with_source: bool = True) -> list[str]:
             air = tr("from three thermometers")
         parts.append(f"{text.format(**millimetres)} {air}.")
         if with_source and line.get("c_source"):
-            parts.append(tr("Source of c: {source}.").format(source=line["c_source"]))
+            source = tr("measured on reference lines") if line["c_source"] == BASIS else line["c_source"]
+            parts.append(tr("Source of c: {source}.").format(source=source))
+        if lacks_sd(found, row):
+            parts.append(tr("That gives no standard deviation, so each ± is as wide as for an unknown c."))
     if line["raise_b"] > 0:
         parts.append(tr("A target {rise} m higher clears the ground.").format(rise=fixed(line["raise_b"], 2)))
     return parts

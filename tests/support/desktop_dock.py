@@ -14,6 +14,7 @@ from qgis.core import (
 from qgis.gui import QgsRubberBand, QgsVertexMarker
 from qgis.PyQt.QtCore import QDate, QPoint, Qt
 from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QMessageBox
 from qgis.utils import iface
 
 from . import qgis_runs
@@ -22,6 +23,7 @@ from .mouse import (
     CANVAS,
     FOLDER,
     PROJECT,
+    RAISED,
     UTM,
     click,
     click_map,
@@ -143,6 +145,22 @@ def step_every_box_changes_the_answer():
     shot("dock_weather")
 
 
+def step_the_player_waits_for_a_late_question():
+    usual, before = dock()._soon.interval(), settled()
+    dock()._soon.setInterval(250)  # as on a busy machine
+    enter(dock().form.heights["height_b"], "5")
+    after = settled()
+    dock()._soon.setInterval(usual)
+    enter(dock().form.heights["height_b"], "4")
+    assert "Reciprocal correction" in after
+    assert after != before == settled()
+
+
+def step_the_player_closes_a_box_that_nothing_answers():
+    QMessageBox.question(iface.mainWindow(), "Unexpected", "Go on?")
+    assert "Go on?" in RAISED.pop()
+
+
 def step_bad_values_are_named_as_text():
     form = dock().form
     for box, bad, message, good in (
@@ -226,6 +244,7 @@ def step_a_picked_line_fills_the_boxes_in_any_canvas_crs():
     click_map(*MIDDLE)
     assert "Source of c: given" in settled()
     assert_as_corrections(picked, 1, **rest)
+    click(dock().pick_button)
     click_map(*MIDDLE)
     enter(form.when.zone.lineEdit(), "")
     assert "names no zone" in settled()

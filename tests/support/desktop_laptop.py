@@ -113,6 +113,28 @@ def step_a_picked_result_has_its_numbers_beside_a_usable_map():
     assert dock().form.more.visibleRegion().boundingRect() == dock().form.more.rect()
 
 
+def step_pick_takes_the_selected_layer_then_results_and_names_each():
+    def picked(clicks):
+        return [(click_map(*MIDDLE), remark())[1].split("“")[1].split("”")[0] for _ in range(clicks)]
+
+    result = next(one for one in PROJECT.mapLayers().values() if "a.gpkg" in one.source())
+    top = PROJECT.addMapLayer(qgis_runs.layer([[S1, S4]], UTM.authid()), False)
+    top.setName("top")
+    PROJECT.layerTreeRoot().insertLayer(0, top)
+    iface.setActiveLayer(layer("stations"))
+    drawn()
+    names = picked(7)
+    assert list(dict.fromkeys(names)) == [result.name(), "top", "lines"]
+    assert names.count(result.name()) > names.index("top")
+    iface.setActiveLayer(top)
+    assert picked(1) == ["top"]
+    shot("laptop_raw")
+    PROJECT.removeMapLayer(top)
+    assert "has been removed" in remark()
+    iface.setActiveLayer(result)
+    pick_s1_s4()
+
+
 def step_a_departure_is_named_and_can_be_undone():
     before = settled()
     enter(dock().form.heights["height_b"], "6")
@@ -218,6 +240,7 @@ def step_a_result_whose_dem_is_gone_says_so():
     assert "As in" in remark()
     assert not PROJECT.mapLayersByName("jacksboro")
     (FOLDER / "data/jacksboro.tif").rename(FOLDER / "data/gone.tif")
+    click(dock().pick_button)
     click_map(*MIDDLE)
     assert "There is no DEM" in settled()
     assert "cannot be reproduced" in remark()
@@ -231,6 +254,7 @@ def step_it_fits_under_a_title_bar_and_beside_the_toolbox_and_under_the_map():
     WINDOW.setGeometry(0, 0, 1366, 697)
     toolbox = WINDOW.findChild(QDockWidget, "ProcessingToolbox")
     toolbox.setUserVisible(True)
+    WINDOW.findChild(QDockWidget, "ResultsViewer").setUserVisible(True)
     press("Tool")
     pick_s1_s4()
     enter(dock().form.heights["height_b"], "6")

@@ -87,9 +87,9 @@ def step_1_corrections():
     assert "`12 lines: 11 ok, 1 blocked`" in TEXT
     assert "12 lines: 11 ok, 1 blocked" in log
     for row in (0, 2, 5):
-        digits = {"he_a": 1, "he_b": 1, "corr_rec": 3, "rec_sd": 3}
+        digits = {"corr_rec": 3, "rec_sd": 3, "he_a": 1, "he_b": 1}
         cells = (f"{lines[name][row]:.{count}f}" for name, count in digits.items())
-        assert " | ".join([f"{lines['from_id'][row]}–{lines['to_id'][row]}", *cells, lines["verdict"][row]]) in TEXT
+        assert " | ".join([f"{lines['from_id'][row]}–{lines['to_id'][row]}", lines["verdict"][row], *cells]) in TEXT
     shot("tutorial_corrections")
     assert not yellow(), yellow()
 
@@ -159,6 +159,25 @@ def step_4_field_book():
     assert f"off by {1000 * rms(errors[np.isnan(found['dh_known'])]):.0f} mm RMS" in TEXT
     assert not yellow(), yellow()
     assert layer("One-way heights").crs().toWkt() == QgsCoordinateReferenceSystem("EPSG:32616").toWkt() != ""
+
+
+def step_4_pick_finds_the_measured_c():
+    assert "`Reciprocal pairs`" in TEXT
+    iface.setActiveLayer(layer("stations"))
+    dialogs.from_menu("Check a sight line on the map")
+    drawn()
+    click(dock().pick_button)
+    click_map(*S1_S4)
+    assert "measured on reference lines" in settled()
+    assert "As in “One-way heights”" in dock().results.remark.text()
+    shot("tutorial_measured")
+    for name in ("Reciprocal pairs", "Adjusted lines"):
+        iface.setActiveLayer(layer(name))
+        click_map(*S1_S4)
+        settled()
+        assert name in dock().results.remark.text()
+        assert "As in" not in dock().results.remark.text()
+        shot(f"tutorial_{name.split()[0].lower()}")
 
 
 def step_5_map():

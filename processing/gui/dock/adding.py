@@ -16,6 +16,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDateTime, Qt
 
 from ....refraction_plugin.errors import InputError
+from ....refraction_plugin.provenance import Provenance
 from ....refraction_plugin.tables.columns import COLUMNS
 from ....refraction_plugin.tables.rows import header_key
 from ....refraction_plugin.text import tr
@@ -24,23 +25,27 @@ from ...layers.attributes import FIELD_TYPES
 from ...layers.lasting import crs_of
 from ...styles import vector_styles
 from . import ends
+from .origin import MADE_WITH
 from .question import Answer
 
 _INPUTS = ("from_id", "to_id", "height_a", "height_b", "time", "cloud", "wind", "ground")
 _RESULTS = "ray_status ray_note ray_len verdict corr_rec rec_sd corr_ab ab_sd raise_b c_anom c_sd c_source"
+_OUR_STYLE = "sightline_refraction/style"
+"""A layer's property: the style that the dock last gave it. Any other is the user's, and stays."""
 
 
 def scratch_layer(system: QgsCoordinateReferenceSystem) -> QgsVectorLayer:
     """Add an empty, styled layer to the project, with columns for the inputs and the main results."""
     layer = QgsVectorLayer("LineString", tr("Planned sight lines"), "memory")
     layer.setCrs(system)
-    layer.dataProvider().addAttributes([_field(name) for name in (*_INPUTS, *_RESULTS.split())])
+    layer.dataProvider().addAttributes([_field(name) for name in (*_INPUTS, *_RESULTS.split(), MADE_WITH)])
     layer.updateFields()
     vector_styles.present(layer, vector_styles.by_verdict)
+    layer.setCustomProperty(_OUR_STYLE, layer.renderer().dump())
     return QgsProject.instance().addMapLayer(layer)
 
 
-def add(answer: Answer, layer: QgsVectorLayer) -> None:
+def add(answer: Answer, layer: QgsVectorLayer, record: Provenance | None = None) -> None:
     """Add the line as one step that can be undone, with the columns that the layer lacks. The user saves it."""
     if not layer.dataProvider().capabilities() & QgsVectorDataProvider.Capability.AddFeatures:
         raise _refusal(layer, tr("its format takes no new features"))
@@ -59,7 +64,7 @@ def add(answer: Answer, layer: QgsVectorLayer) -> None:
                 raise _refusal(layer, tr("it takes no new column {name}").format(name=name))
         places = _places(layer)
         if "ray_status" in places:
-            values |= answer.results
+            values |= answer.results | {MADE_WITH: record and record.text()}
         attributes = {
             places[name]: _cell(layer, places[name], value, answer) for name, value in values.items() if name in places
         }
@@ -72,12 +77,15 @@ def add(answer: Answer, layer: QgsVectorLayer) -> None:
             layer.rollBack()
         raise
     layer.endEditCommand()
+    if layer.renderer() and layer.customProperty(_OUR_STYLE) == layer.renderer().dump():
+        vector_styles.by_verdict(layer)
+        layer.setCustomProperty(_OUR_STYLE, layer.renderer().dump())
     layer.triggerRepaint()
 
 
 def _field(name: str) -> QgsField:
     # In the table of columns, ground is a height. On a line it is a class.
-    return QgsField(name, FIELD_TYPES[int if name == "ground" else COLUMNS[name].kind])
+    return QgsField(name, FIELD_TYPES[{"ground": int, MADE_WITH: str}.get(name) or COLUMNS[name].kind])
 
 
 def _places(layer: QgsVectorLayer) -> dict[str, int]:
@@ -111,7 +119,7 @@ def _cell(layer: QgsVectorLayer, at: int, value: object, answer: Answer) -> obje
         text = str(value)
         if not 0 < field.length() < len(text):
             return text
-        if header_key(field.name()) == "ray_note":
+        if header_key(field.name()) in ("ray_note", MADE_WITH):
             return text[: field.length()]
     elif field.type() == FIELD_TYPES[float] and not isinstance(value, str):
         return value

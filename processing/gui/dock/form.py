@@ -1,7 +1,7 @@
 """What the dock's boxes hold, and why. They give cells, which the core reads and checks as it does a layer's.
 
 From first to last, a box shows: the line's cell, the setting of the result that the line is from, the project's
-setting, what the user last set in the dock, the default.
+setting, what the user last set in the dock, the default. An edit on a line of a result is a trial, and is not kept.
 """
 
 from __future__ import annotations
@@ -15,13 +15,14 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsMapLayer, QgsProject
-from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
+from qgis.PyQt.QtCore import Qt, pyqtSignal, pyqtSlot
 
 from ....refraction_plugin.air import conditions
 from ....refraction_plugin.air.weather_table import WeatherTable
 from ....refraction_plugin.errors import InputError
 from ....refraction_plugin.jobs.corrections import Settings
 from ....refraction_plugin.log import Log
+from ....refraction_plugin.provenance import Provenance, public_source
 from ....refraction_plugin.tables import cells, times, zones
 from ....refraction_plugin.tables.columns import COLUMNS
 from ....refraction_plugin.tables.rows import Rows
@@ -30,6 +31,7 @@ from ... import project_settings
 from ...layers.dem import DemChoice, plausible
 from ...layers.inputs import raster_input
 from ...layers.lasting import crs_of
+from ...layers.provenance import source_of
 from . import ends, weather_table
 from .boxes import Boxes
 from .origin import TRACED, Origin, file_name
@@ -88,7 +90,9 @@ class Form(Boxes):
         self.others.setText(tr("Also used: {cells}").format(cells=listed) if used else "")
 
     def take(self, line: Line, picked: bool) -> None:
-        """Show a new line. One that is ``picked`` has no heights and no c but its own."""
+        """Show a new line. One that is ``picked`` has no heights and no c but its own. A drawn one keeps the time."""
+        if not picked:
+            self._own["TIME"] = self.when.text()
         self.fill(line.cells, line.origin, picked)
         self._hold_c(line)
 
@@ -205,13 +209,14 @@ class Form(Boxes):
             self._holds_c &= "C" not in outdated
             gone = {cell for name in outdated for cell in (_COLUMN_OF.get(name), *_REPLACES.get(name, ()))}
             self._carried = {name: cell for name, cell in self._carried.items() if name not in gone}
-            others = (*project_settings.KINDS, *(_OF_ONE_LINE if self._picked else ()))
-            self._own |= {name: value for name, value in edits.items() if name not in others}
-            self._remember(edits)
+            if self._origin is None:
+                self._remember(edits)
         self.changed.emit()
 
     def _remember(self, edits: Mapping[str, Any]) -> None:
-        """Keep the user's edits with the project, but for those that cannot be read."""
+        """Keep the user's edits in the dock or with the project, but for those that cannot be read."""
+        others = (*project_settings.KINDS, *(_OF_ONE_LINE if self._picked else ()))
+        self._own |= {name: value for name, value in edits.items() if name not in others}
         kept = {}
         for name, value in edits.items():
             if name in ("CLOUD", "WIND") and value:
@@ -228,6 +233,8 @@ class Form(Boxes):
     @pyqtSlot()
     def _take_dem(self) -> None:
         """A choice that does not look like a DEM waits until it has given an answer."""
+        if self._origin and self._origin.values.get("DEM"):
+            return
         self._own["DEM"] = self.dem.layer_id()
         if plausible(self.dem.currentLayer()):
             self.keep_dem()
@@ -307,12 +314,27 @@ class Form(Boxes):
         layer = self.dem.currentLayer()
         if layer is None:
             raise InputError(tr("There is no DEM. Add one to the project, and choose it here."))
+        if (zone := self.when.zone_text()) and not zones.find(zone):
+            like = self.when.zone.itemText(self.when.zone.findText(zone, Qt.MatchFlag.MatchContains))
+            text = tr("The zone “{zone}” is not known. Give a name such as {name}, or an offset such as UTC+2.")
+            raise InputError(text.format(zone=cells.shown(zone), name=like or "Europe/Vienna"))
         # A map without a CRS shows each layer in its own.
         line = replace(line, cells=self.cells(), crs=line.crs if line.crs.isValid() else crs_of(layer))
         dem = DemChoice(raster_input(layer), int(self.band.value()), self.z_factor.number())
         titles = {name: self.title(name) for name in self.values()}
         traced = self.model.currentIndex() == TRACED
         return Question(line, self.settings(), dem, QgsProject.instance().transformContext(), traced, titles)
+
+    def record(self) -> Provenance:
+        """Return the run that would give the dock's numbers for the line's cells."""
+        values = self.values() | {"DEM": source_of(self.dem.currentLayer())}
+        values |= {name.upper(): value for name, value in self._unboxed().items()}
+        if self._has_table():
+            table = QgsProject.instance().mapLayer(source := str(self._offered["WEATHER_TABLE"]))
+            values["WEATHER_TABLE"] = source_of(table) if table else public_source(source)
+            values["WEATHER_ZONE"] = self._offered.get("WEATHER_ZONE", "")
+        kept = {name: v for name, v in values.items() if v != "" and name not in (*_OF_ONE_LINE, "USE_TABLE")}
+        return Provenance("raytrace" if values["MODEL"] == TRACED else "corrections", kept)
 
     def state(self) -> tuple[object, ...]:
         """Return all that an answer depends on."""
@@ -329,8 +351,7 @@ class Form(Boxes):
         """Say why c is not that of the boxes' time and weather, if it is not."""
         origin = self._origin
         if not (self._holds_c and origin):
-            text = tr("Source of c: {source}. It is under Advanced, and wins over the weather.")
-            return text.format(source=self._carried.get("c_source", tr("given"))) if self.c.text() else ""
+            return tr("This c is under Advanced, and wins over the weather.") if self.c.text() else ""
         if "WEATHER_TABLE" in origin.lost:
             text = tr("c is the layer's, whose weather table {name} is not found.")
         elif origin.c["c_source"] == "typed":

@@ -40,11 +40,16 @@ class LineTool(QgsMapToolIdentify):
         self._snap = QgsSnapIndicator(canvas)
         canvas.destinationCrsChanged.connect(self.give_up)
         canvas.keyPressed.connect(self._key_in_a_drag)
+        canvas.currentLayerChanged.connect(self._pick_afresh)
 
     def set_picking(self, picks: bool) -> None:
         """Choose between picking and drawing."""
         self._picks = picks
+        self._pick_afresh()
         self.give_up()
+
+    def _pick_afresh(self) -> None:
+        self._last_pick = None
 
     def give_up(self) -> None:
         """Forget the first click, or let go of an end."""
@@ -58,6 +63,7 @@ class LineTool(QgsMapToolIdentify):
         self.canvas().unsetMapTool(self)
         self.canvas().destinationCrsChanged.disconnect(self.give_up)
         self.canvas().keyPressed.disconnect(self._key_in_a_drag)
+        self.canvas().currentLayerChanged.disconnect(self._pick_afresh)
         self.give_up()
         remove(self._band)
         del self._snap
@@ -122,7 +128,7 @@ class LineTool(QgsMapToolIdentify):
             self.drawn.emit(Line(wkb, system, {"from_id": self._start_name or None, "to_id": place.name or None}))
 
     def _pick(self, event: QgsMapMouseEvent) -> None:
-        """Take the nearest line. A further click takes the next one there, such as the opposite direction."""
+        """Take the first line. A further click takes the next one there, of the same layer or of another."""
         found = self._lines_at(event)
         if not found:
             self.missed.emit()
@@ -133,16 +139,17 @@ class LineTool(QgsMapToolIdentify):
         self.picked.emit(picking.line_of(*found[at]))
 
     def _lines_at(self, event: QgsMapMouseEvent) -> list[tuple[QgsVectorLayer, QgsFeature]]:
+        """The selected layer comes first, then results, each from the top. In a layer, the nearest line does."""
         layers = [
             layer
             for layer in self.canvas().layers()
             if isinstance(layer, QgsVectorLayer) and layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry
         ]
-        if not layers:
-            return []
-        place, mode = event.pixelPoint(), QgsMapToolIdentify.IdentifyMode.TopDownStopAtFirst
-        found = [(hit.mLayer, QgsFeature(hit.mFeature)) for hit in self.identify(place.x(), place.y(), layers, mode)]
-        if not found:
-            return []
-        click = QgsGeometry.fromPointXY(self.toLayerCoordinates(found[0][0], event.mapPoint()))
-        return sorted(found, key=lambda hit: (float(f"{hit[1].geometry().distance(click):.4g}"), hit[1].id()))
+        place, mode = event.pixelPoint(), QgsMapToolIdentify.IdentifyMode.TopDownAll
+        found = []
+        for layer in sorted(layers, key=lambda layer: (layer != self.canvas().currentLayer(), picking.rank(layer))):
+            click = QgsGeometry.fromPointXY(self.toLayerCoordinates(layer, event.mapPoint()))
+            lines = [QgsFeature(hit.mFeature) for hit in self.identify(place.x(), place.y(), [layer], mode)]
+            lines.sort(key=lambda line: (float(f"{line.geometry().distance(click):.4g}"), line.id()))
+            found += [(layer, line) for line in lines]
+        return found

@@ -13,7 +13,7 @@ from qgis.core import QgsExpression, QgsFeature, QgsProject, QgsVectorLayer
 
 from ....refraction_plugin.air.estimates import PREDICTED
 from ....refraction_plugin.jobs.corrections import Settings
-from ....refraction_plugin.provenance import OVERRIDE, Provenance
+from ....refraction_plugin.provenance import OVERRIDE, Provenance, parse
 from ....refraction_plugin.tables import cells
 from ....refraction_plugin.tables.rows import header_key
 from ...algorithms.raytrace import Raytrace
@@ -23,6 +23,8 @@ from ...parameters.common import column_of
 
 TRACED = 3
 """The dock's choice of model that follows those of ``corrections``."""
+MADE_WITH = "made_with"
+"""The column with the record of a line that the dock has added. Each may have other settings."""
 NUMBERS = ("corr_rec", "rec_sd", "corr_ab", "ab_sd", "k_a", "he_a", "he_b", "c_anom", "k_used")
 
 _OVER_A_DEM = ("corrections", "profiles", "raytrace", "survey")
@@ -60,7 +62,7 @@ class Origin:
 
 def read(layer: QgsVectorLayer, feature: QgsFeature, row: dict[str, object]) -> Origin | None:
     """Return None for a line that is no result. ``row`` has its cells, and gets those that constants stood for."""
-    record = provenance.read(layer)
+    record = provenance.read(layer) or parse(cells.text_of(row.get(MADE_WITH)))
     steps = list(reversed(record.steps)) if record else []
     over_dem = [step for step in steps if "DEM" in step.values and step.algorithm != "stationmap"]
     step = min(over_dem, key=lambda step: step.algorithm not in _OVER_A_DEM, default=None)
@@ -88,7 +90,8 @@ def read(layer: QgsVectorLayer, feature: QgsFeature, row: dict[str, object]) -> 
         values.setdefault("MODEL", Settings.model)
     _add_constants(row, values, layer, feature)
     sources = {name: str(values[name]) for name in ("DEM", "WEATHER_TABLE") if values.get(name)}
-    c = _c_behind(row, values, without_weather=step is not None and air is None)
+    # Without numbers, nothing shows whether a later step has measured another c.
+    c = _c_behind(row, values, step is not None and air is None) if stored.keys() - {"k_used"} else {}
     return Origin(layer.name(), stored, values, step, c, sources, os.path.dirname(files.of_layer(layer).path)).located()
 
 

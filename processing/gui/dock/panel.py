@@ -54,7 +54,7 @@ class Dock(QgsDockWidget):
         self._late = QTimer(self, singleShot=True, interval=_PATIENCE, timeout=self.results.wait)
         self._buttons = QHBoxLayout(spacing=2)
         self.draw_button = self._mode(tr("Draw"), tr("Click the instrument's place, then the target's"), False)
-        self.pick_button = self._mode(tr("Pick"), tr("Click a line of a layer"), True)
+        self.pick_button = self._mode(tr("Pick"), tr("Click a line, and again for the next one there"), True)
         self.swap_button = self._button("mActionReverseLine", tr("Swap A and B"), self._swap)
         self.zoom_button = self._button("mActionZoomToLayer", tr("Zoom the map to the line"), self.overlay.zoom)
         self.whole_button = self._button("mActionZoomOut", tr("Show the whole plots"), self._show_whole)
@@ -84,6 +84,7 @@ class Dock(QgsDockWidget):
         self.results.back_wanted.connect(self._go_back)
         self.closed.connect(self._put_away)
         QgsProject.instance().cleared.connect(self._reset)
+        QgsProject.instance().layersRemoved.connect(self._follow_layers)
         self.forget()
         self._take_place()
 
@@ -124,9 +125,10 @@ class Dock(QgsDockWidget):
         window, right = self._iface.mainWindow(), Qt.DockWidgetArea.RightDockWidgetArea
         if window.height() < _LOW_WINDOW * self.fontMetrics().lineSpacing():
             self._iface.addTabifiedDockWidget(right, self, [], True)
-            toolbox = window.findChild(QDockWidget, "ProcessingToolbox")
-            if toolbox is not None and window.dockWidgetArea(toolbox) == right and not toolbox.isFloating():
-                window.tabifyDockWidget(toolbox, self)  # also while it is closed
+            for name in ("ProcessingToolbox", "ResultsViewer"):
+                other = window.findChild(QDockWidget, name)
+                if other is not None and window.dockWidgetArea(other) == right and not other.isFloating():
+                    window.tabifyDockWidget(self, other)  # also while it is closed
         else:
             self._turn(Qt.Orientation.Horizontal)
             self._iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self)
@@ -238,6 +240,11 @@ class Dock(QgsDockWidget):
         if self.form.state() != self._state:
             self._outdate()
 
+    @pyqtSlot("QStringList")
+    def _follow_layers(self, removed: list[str]) -> None:
+        if self._line and self._line.layer_id in removed:
+            self._outdate()
+
     def _outdate(self) -> None:
         self._state = self.form.state()
         self._worker.drop()
@@ -278,9 +285,15 @@ class Dock(QgsDockWidget):
 
     def _compare(self, results: dict[str, object] | None) -> None:
         remark = None
-        if self._line and self._as_taken and self._line.origin:
-            moved = [tr("the ends")] if ends.vertices(self._line) != ends.vertices(self._as_taken) else []
-            remark = remarks.compare(self._line.origin, results, moved + self.form.departures())
+        if self._line and self._as_taken and self._line.layer_id:
+            layer = QgsProject.instance().mapLayer(self._line.layer_id)
+            if layer is None:
+                remark = remarks.Remark(tr("This line's layer has been removed."))
+            elif self._line.origin is None:
+                remark = remarks.unchecked(layer.name())
+            else:
+                moved = [tr("the ends")] if ends.vertices(self._line) != ends.vertices(self._as_taken) else []
+                remark = remarks.compare(self._line.origin, results, moved + self.form.departures())
         self.results.show_remark(remark)
 
     def _show_whole(self) -> None:
@@ -317,7 +330,7 @@ class Dock(QgsDockWidget):
             self.target.choose(layer.id())
         is_scratch = layer.providerType() == "memory" and not layer.isEditable()
         try:
-            adding.add(answer, layer)
+            adding.add(answer, layer, self.form.record())
         except InputError as error:
             self._tell(str(error), Qgis.MessageLevel.Warning)
             return

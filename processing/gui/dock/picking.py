@@ -36,6 +36,11 @@ def station_name(layer: QgsVectorLayer, feature: QgsFeature) -> str:
     return cells.text_of(found.get("id")) or cells.text_of(found.get("name"))
 
 
+def rank(layer: QgsVectorLayer) -> int:
+    """Return 0 for a layer with corrections, 1 for another result, and 2 for the rest."""
+    return 0 if layer.fields().lookupField("corr_rec") >= 0 else 1 if provenance.read(layer) else 2
+
+
 def line_of(layer: QgsVectorLayer, feature: QgsFeature) -> Line:
     """Return a feature with the filled cells that ``corrections`` reads. A c that was predicted is left out."""
     names, attributes = layer.fields().names(), _attributes(layer)
@@ -48,7 +53,8 @@ def line_of(layer: QgsVectorLayer, feature: QgsFeature) -> Line:
     if kept.get("c_source") in PREDICTED:
         kept = {name: cell for name, cell in kept.items() if name not in ("c_anom", "c_sd", "c_source")}
     _settle_time(kept, layer, attributes)
-    return Line(QgsGeometry(feature.geometry().constGet().segmentize()).asWkb().data(), crs_of(layer), kept, source)
+    wkb = QgsGeometry(feature.geometry().constGet().segmentize()).asWkb().data()
+    return Line(wkb, crs_of(layer), kept, source, layer.id())
 
 
 def _attributes(layer: QgsVectorLayer) -> Attributes:

@@ -36,7 +36,7 @@ _COUNTS_LINES = re.compile(r"\b1 (of 1 )?lines?\b")
 
 @dataclass(frozen=True)
 class Line:
-    """A drawn or picked line, with no tie to a layer."""
+    """A drawn or picked line, which holds no layer."""
 
     wkb: bytes
     crs: QgsCoordinateReferenceSystem
@@ -44,6 +44,8 @@ class Line:
     """By the standard names of the columns."""
     origin: Origin | None = None
     """The result that it was picked from."""
+    layer_id: str = ""
+    """Of the layer that it was picked from, result or not."""
 
 
 @dataclass(frozen=True)

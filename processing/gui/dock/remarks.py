@@ -24,6 +24,8 @@ class Remark(NamedTuple):
     is_warning: bool = False
     departed: bool = False
     """Whether there is a way back."""
+    agrees: bool = False
+    """Whether the layer has a correction, and the dock has the same."""
 
 
 def compare(origin: Origin, results: Mapping[str, object] | None, changed: Sequence[str]) -> Remark:
@@ -35,20 +37,18 @@ def compare(origin: Origin, results: Mapping[str, object] | None, changed: Seque
     if other:
         text = tr("These are not the numbers of “{layer}”.") if results else tr("“{layer}” cannot be reproduced.")
         return Remark(f"{text.format(layer=origin.name)} {_quote(origin, other)} {_cause(origin, other)}", True)
-    if origin.stored.keys() - {"k_used"}:
-        text = tr("As in “{layer}”.") if _has_correction(origin) else tr("As in “{layer}”, which has no correction.")
-    else:
-        text = tr("“{layer}” has no correction for this line.")
-    text = text.format(layer=origin.name)
     k = (results or {}).get("k_a")
     if "k_used" in origin.stored and isinstance(k, float) and not _same(origin, "k_used", k):
-        own = tr("It was computed with k = {used}, where the dock has {k}.")
-        text += " " + own.format(used=_shown(origin, "k_used"), k=fixed(k, 3))
-    return Remark(text)
+        text = tr("The heights of “{layer}” rest on k = {used}. The dock has {k}: it takes no c from an adjustment.")
+        return Remark(text.format(layer=origin.name, used=_shown(origin, "k_used"), k=fixed(k, 3)))
+    if origin.stored.keys() & {"corr_rec", "ray_status"}:
+        return Remark(tr("As in “{layer}”.").format(layer=origin.name), agrees=True)
+    return unchecked(origin.name)
 
 
-def _has_correction(origin: Origin) -> bool:
-    return bool(origin.stored.keys() & {"corr_rec", "ray_status"})
+def unchecked(layer: str) -> Remark:
+    """Name a layer that has nothing to agree with."""
+    return Remark(tr("From “{layer}”, which has no correction. The numbers are the dock's own.").format(layer=layer))
 
 
 def _same(origin: Origin, name: str, value: object) -> bool:

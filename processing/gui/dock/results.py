@@ -11,10 +11,11 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QFrame, QLabel, QSplitter, QTextBrowser, QVBoxLayout, QWidget
 
 from ....refraction_plugin.air.day import HOURS
+from ....refraction_plugin.air.estimates import MEASURED
 from ....refraction_plugin.physics.verdict import LABELS, Verdict
 from ....refraction_plugin.reports import day_plot, line_plot
 from ....refraction_plugin.reports.html import Markup, fixed, tag
-from ....refraction_plugin.reports.summary import sentences
+from ....refraction_plugin.reports.summary import BASIS, lacks_sd, sentences
 from ....refraction_plugin.tables import cells
 from ....refraction_plugin.text import tr
 from ...styles.vector_styles import verdict_look
@@ -24,7 +25,7 @@ from .remarks import Remark
 
 _FEWEST_LINES, _MOST_LINES = 2, 9
 """Of the text above the plots. More can be scrolled to."""
-_YELLOW = "#fff4d6"
+_YELLOW, _BLUE, _GREEN, _GREY = "#fff4d6", "#dbe9fa", "#e3f3e1", "#e2e2e2"
 _JUDGED = {False: ("corr_rec", "rec_sd"), True: ("corr_ab", "ab_sd")}
 
 
@@ -65,7 +66,8 @@ class Results(QWidget):
         self.remark.setVisible(remark is not None)
         back = [" ", tag("a", tr("Go back"), href="back", style="color: #0645ad")] if remark and remark.departed else []
         self.remark.setText(tag("span", remark.text, *back) if remark else "")
-        paper = _YELLOW if remark and remark.is_warning else "#dbe9fa" if back else "#e3f3e1"
+        paper = _YELLOW if remark and remark.is_warning else _BLUE if back else _GREY
+        paper = _GREEN if remark and remark.agrees else paper
         self.remark.setStyleSheet(f"QLabel {{ background: {paper}; color: #222 }}")
 
     def say(self, text: str, warning: bool = False) -> None:
@@ -88,7 +90,8 @@ class Results(QWidget):
         found, curve, line = answer.found, answer.curve, answer.results
         colour = verdict_look(line["verdict"], line["ray_status"])[1]
         heading = tag("b", tag("span", "■ ", style=f"color: {colour}"), headline(answer), " ")
-        numbers = " ".join([*sentences(found, 0, with_source=not about_c), about_c if curve else ""])
+        with_source = not about_c or line.get("c_source") != "typed"
+        numbers = " ".join([*sentences(found, 0, with_source), about_c if curve else ""])
         notes = [*doubts, *filter(None, [line["ray_note"]]), *answer.warnings]
         advice = [tag("div", day_plot.advice(curve))] if curve else []
         self.text.setHtml(tag("div", tag("div", heading, numbers), *(_warning(str(note)) for note in notes), *advice))
@@ -138,6 +141,8 @@ def headline(answer: Answer) -> str:
     correction, sd = (answer.found.columns[name][0] for name in _JUDGED[answer.settings.one_way])
     if line["verdict"] == LABELS[Verdict.APPLY] and abs(correction) < sd:
         verdict = tr("Accurate enough; the correction is smaller than its own doubt")
+    if line["verdict"] == LABELS[Verdict.MEASURE_C] and line.get("c_source") in (BASIS, MEASURED):
+        verdict = tr("No verdict") if lacks_sd(answer.found, 0) else tr("Too uncertain, even with the measured c")
     way = ", " + tr("one way") if answer.settings.one_way else ""
     return f"{names}{length}{way}: {verdict}."
 

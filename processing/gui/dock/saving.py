@@ -19,6 +19,7 @@ from ....refraction_plugin.reports.summary import sentences
 from ....refraction_plugin.tables import cells
 from ....refraction_plugin.tables.guard import guarded
 from ....refraction_plugin.text import tr
+from ...parameters.weather import grounds
 from .question import Answer
 from .results import Results, headline
 
@@ -53,9 +54,14 @@ def figure(results: Results, dem: str) -> Drawing | None:
     answer, profile = results.answer, results.profile.drawn_at(_WIDTH, _PROFILE_HEIGHT)
     if answer is None or profile is None:
         return None
-    given = tr("Instrument {height_a} m, target {height_b} m, {time}, DEM {dem}.")
-    inputs = {name: cells.text_of(answer.inputs.get(name)) for name in ("height_a", "height_b", "time")}
-    words = [headline(answer), *sentences(answer.found, 0), given.format(**inputs, dem=dem)]
+    given = tr(
+        "Instrument {height_a} m, target {height_b} m, {time}, cloud {cloud} %, wind {wind} m/s, ground: {ground}, "
+        "accuracy {accuracy:g} mm, DEM {dem}."
+    )
+    inputs = {name: cells.text_of(answer.inputs.get(name)) or "?" for name in _ALWAYS}
+    inputs |= {"ground": grounds()[int(str(answer.inputs.get("ground") or 0))], "dem": dem}
+    words = [headline(answer), *sentences(answer.found, 0)]
+    words.append(given.format(**inputs, accuracy=1000 * answer.settings.accuracy))
     day = results.day.drawn_at(_WIDTH, _DAY_HEIGHT)
     if day and answer.curve:
         profile = profile.above(day)

@@ -14,12 +14,13 @@ from qgis.core import QgsApplication, QgsPointXY, QgsProject, QgsProperty, QgsRa
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QLocale, QTime
 from sightline_refraction.processing import project_settings
-from sightline_refraction.processing.gui.dock import ends, picking, remarks, saving
+from sightline_refraction.processing.gui.dock import adding, ends, picking, remarks, saving
 from sightline_refraction.processing.gui.dock.form import Form
-from sightline_refraction.processing.gui.dock.question import answer
+from sightline_refraction.processing.gui.dock.question import Line, answer
 from sightline_refraction.processing.gui.dock.results import Results
 from sightline_refraction.refraction_plugin.errors import InputError
 from sightline_refraction.refraction_plugin.log import Log
+from sightline_refraction.refraction_plugin.provenance import parse
 
 from support.app import EXAMPLES, ROOT
 from support.qgis_runs import Columns, layer, run, table
@@ -63,7 +64,8 @@ def assert_reproduced(form, result, rows=None, names=NUMBERS):
             [result[name][row] for name in names], abs=1e-8, nan_ok=True
         )
         assert result["verdict"][row] in (found["verdict"], *([None] if "ref_count" in result.names else []))
-        assert remark.text.startswith("As in"), remark
+        assert remark.text.startswith("The heights of" if "w_test" in result.names else "As in"), remark
+        assert remark.agrees == remark.text.startswith("As in")
 
 
 def shown(form, line):
@@ -175,7 +177,8 @@ def test_a_survey_has_its_terrain_and_tells_of_its_adjusted_k(form):
     for row in np.flatnonzero(np.isfinite(result["he_a"]))[::9]:
         found, remark = ask(form, pick(form, result.layer, row))
         assert [found["he_a"], found["c_anom"]] == approx([result["he_a"][row], result["c_anom"][row]], abs=1e-3)
-        assert f"computed with k = {result['k_used'][row]:.3f}".replace("-", "−") in remark.text
+        assert f"rest on k = {result['k_used'][row]:.3f}".replace("-", "−") in remark.text
+        assert not remark.agrees
 
 
 def test_later_steps_keep_the_numbers_and_the_fieldbook_model_too(form):
@@ -411,3 +414,93 @@ def test_a_result_with_usual_headings_and_chosen_columns(form):
     said = {"COLUMNS": "height_b=pole [ft]", "DATE_ORDER": 2, "TIME_ZONE": "America/New_York"}
     assert_reproduced(form, run("corrections", INPUT=lines, DEM=DEM, **said))
     assert pick(form, layer([[A, B]], UTM, **{"Target height": 6.25})).cells == {"height_b": 6.25}
+
+
+def test_a_trial_on_a_result_stays_out_of_the_project_and_of_the_next_line(form):
+    other = PROJECT.addMapLayer(QgsRasterLayer(str(EXAMPLES / "../examples/jacksboro.tif"), "other"))
+    before, fresh = project_settings.read(PROJECT), form.values()
+    line = pick(form, run("corrections", INPUT=LINES, DEM=DEM, ACCURACY=0.04, **WEATHER).layer, 2)
+    form.cloud.setCurrentIndex(form.cloud.findText("clear"))
+    form.accuracy.setValue(5)
+    form.k_ref.setValue(0.2)
+    form.dem.choose(other)
+    form.keep_dem()
+    assert len(form.departures()) == 4
+    assert project_settings.read(PROJECT) == before
+    form.take(Line(line.wkb, line.crs), picked=False)
+    assert form.values() == fresh | {"TIME": "2025-09-20T13:00:00.000"}
+
+
+def test_a_measured_c_is_called_so_and_pairs_have_nothing_to_agree_with(form):
+    book = run("sightlines", STATIONS=STATIONS, OBSERVATIONS=EXAMPLES / "fieldbook.csv", ANGLE_UNIT=3)
+    basis = run("basis", INPUT=run("corrections", INPUT=book.layer, DEM=DEM).layer)
+    heights = run("heights", INPUT=basis.layer, RECIPROCAL="memory:")
+    text = shown(form, pick(form, heights.layer, 2)).text.toPlainText()
+    assert re.search("No verdict.*measured on reference lines.*as wide as for an unknown c", text)
+    assert not re.search("measure c|basis", text)
+    line = pick(form, heights.outputs["RECIPROCAL"], 2)
+    assert not ask(form, line)[1].agrees
+    assert "as in the layer" not in shown(form, line).text.toPlainText()
+    mast = run("corrections", INPUT=LINES, DEM=DEM, DEM_SD=0.01, SENSOR_1=1, SENSOR_2=1.3, TEMP_1=20.1, TEMP_2=20)
+    line = pick(form, mast.layer, list(mast["verdict"]).index("uncertain: measure c"))
+    assert "even with the measured c" in shown(form, line).text.toPlainText()
+
+
+def test_each_added_line_has_its_own_record_and_the_legend_only_their_classes(form):
+    records, target, verdicts = PROJECT.addMapLayer(logged()), None, []
+    trials = [
+        {"ACCURACY": 0.005, "TIME_ZONE": "", "CLOUD": ""},
+        {"ACCURACY": 2, "K_REF": 0.2, "DEM_SD": 0.5, "ONE_WAY": True, "MODEL": 2, "Z_FACTOR": 0.9},
+        {"MODEL": 3, "C": "-0.2", "ACCURACY": 0.005},
+        {"USE_TABLE": True, "TIME_ZONE": "America/New_York"},
+    ]
+    project_settings.write(PROJECT, {"WEATHER_TABLE": records, "GROUND": 1})
+    for values in trials:
+        line = pick(form, layer([[A, B]], UTM, time="2025-09-20 13:00"))
+        form.set_values({"USE_TABLE": False, **values})
+        found = answer(form.question(line), Log())
+        target = target or adding.scratch_layer(line.crs)
+        adding.add(found, target, form.record())
+        assert target.commitChanges()
+        verdicts.append(found.results["verdict"])
+    project_settings.write(PROJECT, {"WEATHER_TABLE": None, **OTHER, "CLOUD": 30})
+    assert list(Columns(target)["c_source"]) == ["weather", "weather", "given", "weather table"]
+    assert_reproduced(form, Columns(target), names=("corr_rec", "rec_sd", "corr_ab"))
+    assert not form.source_of_c()
+    assert len(target.renderer().rootRule().children()) == len(set(verdicts)) > 1
+    target.renderer().rootRule().removeChildAt(0)
+    users = target.renderer().dump()
+    adding.add(found, target, form.record())
+    assert target.renderer().dump() == users
+    assert_reproduced(form, run("corrections", INPUT=target, DEM=DEM, ACCURACY=0.3, TIME_ZONE="UTC"), [0, 1])
+
+
+def test_saved_plots_name_the_weather_and_the_accuracy(form):
+    line = pick(form, run("corrections", INPUT=LINES, DEM=DEM, ACCURACY=0.04, **WEATHER).layer, 2)
+    words = " ".join(ElementTree.fromstring(saving.figure(shown(form, line), "dem").document("Sans")).itertext())
+    assert "cloud 10 %, wind 3 m/s, ground: Moist grass, accuracy 40 mm" in " ".join(words.split())
+
+
+def test_part_of_a_zones_name_is_answered_with_the_whole(form):
+    line = pick(form, layer([[A, B]], UTM))
+    form.when.zone.setEditText("denver")
+    with pytest.raises(InputError, match=r"^The zone “denver” is not known. Give a name such as America/Denver"):
+        form.question(line)
+
+
+def test_the_best_hours_are_two_with_the_quarter_around_each_named_time(form):
+    line = pick(form, run("corrections", INPUT=LINES, DEM=DEM, ACCURACY=0.04, **WEATHER).layer, 2)
+    spans = re.findall(r"(\d\d):(\d\d)–(\d\d):(\d\d)", shown(form, line).text.toPlainText())
+    assert (np.array(spans, int) @ [-60, -1, 60, 1] + 15).sum() == 120
+
+
+def test_a_record_does_not_pass_its_defaults_off_as_the_c(form):
+    text = run("corrections", INPUT=LINES, DEM=DEM, **WEATHER).layer.metadata().abstract()
+    assert re.search(r" C = 0.0 \(not given.* C_SD = 0.6 \(K, only where c has none", text)
+    assert (parse(text).values["C"], parse(text).values["C_SD"], parse(text).text()) == (0, 0.6, text)
+
+
+def test_a_narrow_plot_labels_every_other_distance(form):
+    profile = shown(form, pick(form, layer([[A, B]], UTM))).profile
+    assert re.findall(r">(\d+) m<", profile.drawn_at(220, 120).inline()) == ["0", "2000", "4000"]
+    assert len(re.findall(r">(\d+) m<", profile.drawn_at(410, 120).inline())) == 5
