@@ -13,6 +13,7 @@ from pytest import approx
 from qgis.core import QgsApplication, QgsPointXY, QgsProject, QgsProperty, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QLocale, QTime
+from qgis.PyQt.QtGui import QColor
 from sightline_refraction.processing import project_settings
 from sightline_refraction.processing.gui.dock import adding, ends, picking, remarks, saving
 from sightline_refraction.processing.gui.dock.form import Form
@@ -468,7 +469,7 @@ def test_each_added_line_has_its_own_record_and_the_legend_only_their_classes(fo
     assert_reproduced(form, Columns(target), names=("corr_rec", "rec_sd", "corr_ab"))
     assert not form.source_of_c()
     assert len(target.renderer().rootRule().children()) == len(set(verdicts)) > 1
-    target.renderer().rootRule().removeChildAt(0)
+    target.renderer().rootRule().children()[0].symbol().setColor(QColor("black"))
     users = target.renderer().dump()
     adding.add(found, target, form.record())
     assert target.renderer().dump() == users
