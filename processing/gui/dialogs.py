@@ -163,6 +163,7 @@ class Offer(QObject):
     def _keep(self, succeeded: bool) -> None:
         """Keep the constants that the user has changed, and the first DEM. To leave the DEM out is for one run."""
         if not succeeded:
+            self._tell_of_weather()
             return
         kept, now = self._kept(), {name: shown(box) for name, box in self._boxes.items()}
         changed = {name for name in now if now[name] != self._unchanged[name] or (name == "DEM" and name not in kept)}
@@ -210,10 +211,19 @@ class Offer(QObject):
             self._note.layout().addWidget(button)
         bar.pushItem(self._note)
 
+    def _tell_of_weather(self) -> None:
+        """A run may have stopped for want of a time, over weather that the user did not enter here."""
+        time = self._dialog.mainWidget().wrappers.get("TIME")
+        offered = self._kept().keys() & {"TIME_ZONE", *_WEATHER} & set(self._following())
+        if time is not None and not shown(time) and offered:
+            text = tr("The project has filled in the weather. If the lines have no time, press “{button}” at the top.")
+            self._dialog.pushInfo(text.format(button=tr("Leave the weather out")))
+
     @pyqtSlot()
     def _leave_weather_out(self) -> None:
         for name in self._boxes.keys() & {"TIME_ZONE", *_WEATHER}:
             box = self._boxes[name]
             show(box, box.parameterDefinition().defaultValue())
             self._unchanged[name] = shown(box)
+        self._dialog.showParameters()  # Run is off while the log is shown
         self._idle.start(0)

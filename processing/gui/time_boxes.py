@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -9,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 from qgis.PyQt.QtCore import QDate, QObject, Qt, QTime, QTimeZone, pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QDateEdit, QDateTimeEdit, QTimeEdit, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QDateEdit, QDateTimeEdit, QLineEdit, QTimeEdit, QWidget
 
 from ...refraction_plugin.errors import InputError
 from ...refraction_plugin.tables import times, zones
@@ -29,7 +30,20 @@ def zone_box(empty: str = "") -> QComboBox:
     box.completer().setFilterMode(Qt.MatchFlag.MatchContains)
     box.completer().setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
     box.setToolTip(tr("A name such as Europe/Vienna, or an offset such as UTC+2"))
+    join_words(box.lineEdit())
     return box
+
+
+def join_words(edit: QLineEdit) -> None:
+    """Turn a space that is typed between two words into the underscore of the zones' names."""
+
+    def join(text: str) -> None:
+        if (joined := re.sub(r"(?<=[A-Za-z]) (?=[A-Za-z])", "_", text)) != text:
+            at = edit.cursorPosition()
+            edit.setText(joined)
+            edit.setCursorPosition(at)
+
+    edit.textEdited.connect(join)
 
 
 def calendar_box(parent: QWidget | None = None) -> QDateTimeEdit:

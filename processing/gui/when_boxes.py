@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QCalendarWidget, QCompleter, QFrame, QGridLayout, QLabel, QLineEdit, QPushButton
 
 from ...refraction_plugin.text import tr
-from .time_boxes import calendar_box, zone_box
+from .time_boxes import calendar_box, join_words, zone_box
 
 
 def add_calendar(edit: QLineEdit) -> None:
@@ -27,6 +27,7 @@ def add_zones(edit: QLineEdit) -> None:
     completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
     completer.setMaxVisibleItems(15)
     edit.setCompleter(completer)
+    join_words(edit)
     icon = QgsApplication.getThemeIcon("mIconCollapse.svg")
     _add_button(edit, icon, tr("Choose from a list"), _list_zones)
 

@@ -66,20 +66,22 @@ class Graded:
 
     def __call__(self, layer: QgsVectorLayer) -> None:
         without = f'"{self.column}" IS NULL AND '
-        rules = [_halo(), *self._grades(), *_without_result(without)]
+        rules = [_halo(), *self._grades(layer), *_without_result(without)]
         rules.append((without + _status("ok", "grazing"), tr("no value"), arrow("#999999", 0.4)))
         if self.outliers:
             rules.append(('"outlier" = 1', tr("outlier"), arrow(_RED, 1.3)))
         _apply(layer, rules)
 
-    def _grades(self) -> list[Rule]:
+    def _grades(self, layer: QgsVectorLayer) -> list[Rule]:
+        """Only the legend's first class names the column."""
         size, unit = f'abs("{self.column}")', COLUMNS[self.column].unit
         scale, unit = (1000, "mm") if unit == "m" and self.breaks[0] < 1 else (1, unit)
-        rules = []
+        rules, title = [], f": {tr(COLUMNS[self.column].title)}"
         for grade, (low, high) in enumerate(zip((0, *self.breaks), (*self.breaks, None))):
             expression = f"{size} >= {low}" + (f" AND {size} < {high}" if high else "")
             span = f"{low * scale:g} – {high * scale:g}" if high else f"≥ {low * scale:g}"
-            label = f"{span} {unit}".strip() + f": {tr(COLUMNS[self.column].title)}"
+            label = f"{span} {unit}".strip() + title
+            title = "" if _is_used(layer, expression) else title
             rules.append((expression, label, arrow(_GRADES[grade], 0.4 + 0.2 * grade)))
         return rules
 
@@ -117,7 +119,7 @@ def by_gradient(layer: QgsVectorLayer) -> None:
 
 def directed(layer: QgsVectorLayer) -> None:
     """Arrows, with the bad rows set apart."""
-    _apply(layer, [(_status("ok"), tr("ok"), arrow(_GRADES[1], 0.4)), _bad()])
+    _apply(layer, [(_status("ok"), tr("OK"), arrow(_GRADES[1], 0.4)), _bad()])
 
 
 def planned(layer: QgsVectorLayer) -> None:
@@ -161,7 +163,7 @@ def _apply(layer: QgsVectorLayer, rules: list[Rule]) -> None:
     others = grey_unless(layer.geometryType(), (rule[0] for rule in used))
     root = QgsRuleBasedRenderer.Rule(others if len(used) < len(rules) else None)
     for expression, label, symbol in used:
-        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label))
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label[:1].upper() + label[1:]))
     layer.setRenderer(QgsRuleBasedRenderer(root))
     if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
         label_lines(layer)

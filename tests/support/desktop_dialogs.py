@@ -102,6 +102,9 @@ def step_the_calendar_and_the_list_of_zones_write_text():
     shot("zones", zone.completer().popup())
     assert zone.completer().popup().isVisible()
     assert zone.completer().completionCount() > 300
+    QTest.keyClicks(zone, "new y")
+    assert zone.completer().currentCompletion() == "America/New_York"
+    zone.clear()
     QTest.keyClicks(zone, "vienn")
     found = zone.completer().popup()
     click(found.viewport(), found.visualRect(found.model().index(0, 0)).center())
@@ -224,6 +227,8 @@ def step_an_override_and_weather_that_is_left_out_are_for_one_run():
     run(dialog)
     dialog.close()
     dialog = opened("corrections", INPUT=layer("lines"))
+    assert "press “Leave the weather out”" in run(dialog, succeeds=False)
+    shot("no_time", dialog)
     click(button(dialog, "Leave the weather out"))
     assert note(dialog) == ["DEM, accuracy"]
     run(dialog)

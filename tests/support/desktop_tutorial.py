@@ -140,6 +140,10 @@ def step_3_survey():
     periods = Columns(layer("Observing periods"))
     assert np.all(np.abs(periods["c_anom"] - ([-0.5] * 4 + [0.2] * 3)) < 2 * periods["c_sd"])
     assert "S7" in Path(resultsList.getResults()[-1].filename).read_text()
+    assert "S1 0.108 m" in log
+    assert "misfit of 0.108 m" in TEXT
+    labels = [item.label() for item in layer("Adjusted lines").renderer().legendSymbolItems()]
+    assert labels[:2] == ["0 – 1: Standardised residual", "1 – 2"]
     shot("tutorial_survey")
     assert not yellow(), yellow()
 

@@ -7,7 +7,7 @@ import time
 import pytest
 from qgis.PyQt.QtCore import QDate, Qt, QTime
 from qgis.PyQt.QtTest import QTest
-from sightline_refraction.processing.gui.time_boxes import TimeBoxes, calendar_box
+from sightline_refraction.processing.gui.time_boxes import TimeBoxes, calendar_box, zone_box
 
 GAPS = {
     "Europe/Vienna": "2025-03-30T02:30",
@@ -56,3 +56,12 @@ def test_the_calendar_box_keeps_it_too(skipped):
     for box in (filled, typed):
         assert box.text() == skipped.replace("T", " ")
         assert f"{box.date().toString(Qt.ISODate)}T{box.time().toString('HH:mm')}" == skipped
+
+
+@pytest.mark.parametrize(("typed", "shown"), [("new y", "new_y"), ("UTC +2", "UTC +2")])
+def test_a_space_between_words_is_the_underscore_of_a_zone(typed, shown):
+    box = zone_box()
+    QTest.keyClicks(box.lineEdit(), typed)
+    box.completer().popup().hide()
+    assert box.currentText() == shown
+    assert box.completer().currentCompletion() == ("America/New_York" if "_" in shown else "")

@@ -136,7 +136,7 @@ def test_a_legend_lists_what_is_used_and_a_later_class_is_still_drawn(project, l
     processing.runAndLoadResults("refraction:corrections", {**given, "OUTPUT": "memory:"}, feedback=Log())
     (result,) = project.mapLayers().values()
     items = result.renderer().legendSymbolItems()
-    assert [item.label() for item in items] == ["Correction negligible", "not covered by the DEM"]
+    assert [item.label() for item in items] == ["Correction negligible", "Not covered by the DEM"]
     assert is_drawn(result)
     for item in items:
         result.renderer().checkLegendSymbolItem(item.ruleKey(), False)

@@ -170,10 +170,10 @@ def test_results_arrive_styled_with_aliases(project, valley):
     (styled,) = project.mapLayers().values()
     assert legend_of_each_feature(styled) == [
         ["Too uncertain: measure c"],
-        ["blocked"],
-        ["Too uncertain: raise the target", "grazing"],
-        ["not covered by the DEM"],
-        ["bad value or geometry"],
+        ["Blocked"],
+        ["Grazing", "Too uncertain: raise the target"],
+        ["Not covered by the DEM"],
+        ["Bad value or geometry"],
     ]
     assert styled.fields().field("corr_rec").alias() == "corr_rec: Reciprocal correction [m]"
 
