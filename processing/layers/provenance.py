@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 from osgeo import gdal
-from qgis.core import QgsMapLayer, QgsProject
+from qgis.core import QgsDataProvider, QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtXml import QDomDocument
 
@@ -78,14 +78,25 @@ def renew_sidecar(place: Place, record: Provenance | None) -> None:
 
 
 def refresh(project: QgsProject | None, written: Mapping[Place, Provenance | None]) -> None:
-    """Give the project's layers whose files a run has written the new records. A step of a model cannot."""
+    """Give the project's layers whose files a run has written the new data and records. A step of a model cannot."""
     if project is None or project.thread() != QThread.currentThread() or not any(place.path for place in written):
         return
     for layer in project.mapLayers().values():
         if layer.isValid() and layer.providerType() in ("ogr", "gdal", "delimitedtext"):
             shown = files.of_layer(layer)
             for record in (record for place, record in written.items() if place.overwrites(shown)):
+                _reopen(layer)
                 stamp(layer, record)
+
+
+def _reopen(layer: QgsMapLayer) -> None:
+    """QGIS keeps the old fields, values, extent and CRS of a file that was replaced, and reads columns by place."""
+    layer.reload()
+    if not layer.isEditable():
+        options = QgsDataProvider.ProviderOptions()
+        options.transformContext = layer.transformContext()
+        layer.setDataSource(layer.source(), layer.name(), layer.providerType(), options)
+    layer.triggerRepaint()
 
 
 def source_of(layer: QgsMapLayer) -> str:

@@ -169,6 +169,8 @@ class Sink:
             flushed = self._sink.flushBuffer()
             cause = self._sink.lastError()
             del self._sink
+        # QGIS asks for a spatial index on any table that it adds to a GeoPackage.
+        failures = [failure for failure in failures if failure != "No geometry column"]
         if not flushed or failures:
             raise self._failure(failures[0] if failures else cause)
         if self._place.path and self._written:

@@ -224,6 +224,7 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         if isinstance(layer, QgsVectorLayer):
+            layer.reload()  # after a model, QGIS hands over the project's layer of that file as it was
             crs_of(layer)  # a file may have got a dead one from the cache
             stamp(layer, self._record)
             present(layer, self._style)

@@ -49,7 +49,7 @@ class Estimate(NamedTuple):
 
 def instants(rows: Rows, settings: WeatherSettings, needed: Array) -> Array:
     """Return POSIX seconds (row). A row of the mask ``needed`` is flagged if its time is bad."""
-    before = rows.valid
+    before, earlier = rows.valid, rows.notes.copy()
     found = times.read(
         rows,
         cells.text_of(settings.time_zone),
@@ -61,7 +61,8 @@ def instants(rows: Rows, settings: WeatherSettings, needed: Array) -> Array:
     bad = np.flatnonzero(before & ~rows.valid)
     if len(bad):
         text = tr("There is no usable time on {lines}. The first: {cause}.")
-        rows.log.warn(text.format(lines=lines_of(len(bad), rows.count), cause=rows.notes[bad[0]]))
+        cause = rows.notes[bad[0]].removeprefix(earlier[bad[0]]).removeprefix("; ")
+        rows.log.warn(text.format(lines=lines_of(len(bad), rows.count), cause=cause))
     return found.seconds
 
 

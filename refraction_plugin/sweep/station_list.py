@@ -80,6 +80,6 @@ def _report(rows: Rows, names: Sequence[str]) -> None:
     for row in np.flatnonzero(mapped & (rows.notes != ""))[:_MOST_LOGGED].tolist():
         rows.log.warn(tr("Station {name}: {note}").format(name=names[row], note=rows.notes[row]))
     text = counted(
-        rows.count, translatable("The station is mapped."), translatable("Mapped: {count} of {total} stations.")
+        rows.count, translatable("Mapping the station."), translatable("Mapping {count} of {total} stations.")
     )
     (rows.log.info if mapped.all() else rows.log.warn)(text.format(count=mapped.sum(), total=rows.count))

@@ -176,3 +176,9 @@ def test_a_table_in_utc_that_does_not_say_so_is_found_out_by_its_temperatures(tm
     text = "time,temp\n" + "".join(f"{time},{row['temp']}\n" for time, row in zip(clock, records))
     found = joined(tmp_path, text, time=["2018-06-03 12:00"], TIME_ZONE="America/Chicago")
     assert warned(found, "suggest that its times are in UTC") == (hours == 0)
+
+
+def test_the_warning_of_a_bad_time_gives_that_cause_alone(valley):
+    lines = layer([[(-700, 100), (1500, -300)]] * 2, time=[TIMES[0], "noon"], height_b=[2.0, None])
+    found = run("corrections", INPUT=lines, DEM=valley, TIME_ZONE="UTC")
+    assert warned(found, "The first: time “noon”")
