@@ -143,6 +143,8 @@ class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
         if not isinstance(layer, QgsRasterLayer):
             return
         styles, first = layer.styleManager(), next(iter(self._views))
+        for name in (set(self._views) & set(styles.styles())) - {styles.currentStyle()}:
+            styles.removeStyle(name)  # of the map that this one has replaced
         styles.renameStyle(styles.currentStyle(), first)
         for name, view in reversed(self._views.items()):
             view.show(layer)

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildDependency,
     QgsProcessingModelChildParameterSource,
+    QgsProcessingOutputLayerDefinition,
 )
 from qgis.gui import QgsAttributeForm, QgsProcessingToolboxTreeView
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QPushButton, QTableView, QTextEdit
@@ -191,3 +192,23 @@ def step_the_toolbox_lists_the_steps_in_the_order_of_work():
     view.resize(520, 560)
     view.scrollToBottom()
     shot("toolbox", view)
+
+
+def step_a_rerun_into_a_loaded_file_shows_the_new_result():
+    PROJECT.clear()
+    press("Example")
+    dem, path, map_path = layer("jacksboro").id(), str(FOLDER / "again.gpkg"), str(FOLDER / "again.tif")
+    widths = []
+    for c, radius in ((-0.4, 2000), (0.4, 600)):
+        output = QgsProcessingOutputLayerDefinition(path, PROJECT)
+        run_dialog("corrections", INPUT=layer("lines").id(), DEM=dem, C=c, OUTPUT=output)
+        (shown,) = [one for one in PROJECT.mapLayers().values() if one.source().startswith(path)]
+        expected = qgis_runs.run("corrections", INPUT=layer("lines"), DEM=dem, C=c)
+        assert Columns(shown)["corr_rec"][:3].tolist() == expected["corr_rec"][:3].tolist()
+        output = QgsProcessingOutputLayerDefinition(map_path, PROJECT)
+        run_dialog("stationmap", STATIONS=layer("stations").id(), DEM=dem, C=c, RADIUS=radius, OUTPUT=output)
+        (shown,) = [one for one in PROJECT.mapLayers().values() if one.source() == map_path]
+        widths.append(shown.extent().width())
+    pause(1500)
+    shot("rerun")
+    assert widths[1] < widths[0]
