@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+import numpy as np
 from qgis.core import QgsFeature, QgsField, QgsFields, QgsWkbTypes
 
+from ...refraction_plugin.arrays import Array
 from ...refraction_plugin.log import Log
 from ...refraction_plugin.tables.cells import free_name
 from ...refraction_plugin.tables.guard import guarded, unguarded
@@ -86,6 +88,14 @@ class Cells:
                 self._log.warn(text.format(name=fields.at(at).name()))
                 self._told.add(at)
         self.heeds_zones = not (self._drops_zones and untold <= self._told)
+
+    def column(self, values: Array) -> Array:
+        """Change the text of results that are no features yet, which is many times faster."""
+        if values.dtype != object or not self._changes_text:
+            return values
+        cells = values.tolist()
+        changed = {old: new for old in set(cells) if isinstance(old, str) and (new := self._text(old)) != old}
+        return np.array([changed.get(cell, cell) for cell in cells], object) if changed else values
 
     def _text(self, text: str) -> str:
         if not self._guards:

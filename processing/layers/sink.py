@@ -133,6 +133,9 @@ class Sink:
     def add(self, features: list[QgsFeature]) -> None:
         """Write features, or stop the run."""
         self._cells.prepare(features, self._fields)
+        self._write(features)
+
+    def _write(self, features: list[QgsFeature]) -> None:
         for feature in features if self._place.suffix in formats.NO_EMPTY_GEOMETRY else ():
             if feature.geometry().isEmpty():
                 feature.clearGeometry()
@@ -149,6 +152,7 @@ class Sink:
     def add_new(self, results: Results, blobs: Sequence[bytes] | None) -> None:
         """Write one new feature for each row of the results, with WKB geometries if there are any."""
         count = len(next(iter(results.values())))
+        results = {name: self._cells.column(values) for name, values in results.items()}
         for start in range(0, count, BLOCK):
             self._run.log.progress(start / count)
             features = []
@@ -161,7 +165,7 @@ class Sink:
                     if not geometry.isEmpty():
                         feature.setGeometry(geometry)
                 features.append(feature)
-            self.add(features)
+            self._write(features)
 
     def close(self, style: Style | None = None) -> None:
         """Finish the layer, count what arrived in a file, and make the layer an output of the run."""
