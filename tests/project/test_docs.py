@@ -38,9 +38,9 @@ def test_the_tutorials_commands(tmp_path):
     lines = Columns(built / "corrections.gpkg")
     assert f"c = {lines['c_anom'][0]:.2f} K" in text
     for row in (0, 2, 5):
-        digits = {"he_a": 1, "he_b": 1, "corr_rec": 3, "rec_sd": 3}
+        digits = {"corr_rec": 3, "rec_sd": 3, "he_a": 1, "he_b": 1}
         cells = (f"{lines[name][row]:.{count}f}" for name, count in digits.items())
-        assert " | ".join([*cells, lines["verdict"][row]]) in text
+        assert " | ".join([lines["verdict"][row], *cells]) in text
     stations = Columns(EXAMPLES / "stations.geojson")
     true = dict(zip(stations["id"], stations["true_height"]))
     for found in (Columns(built / "heights.gpkg"), run("heights", INPUT=built / "observed.gpkg")):

@@ -106,7 +106,7 @@ def test_names_used_again_for_other_points_do_not_tie_set_ups(tmp_path):
     file = rw5(tmp_path / "job", {"A": "BCDE", "B": ["A", "C'", "D'", "E'"]}, points=points)
     found = survey(file, FIXED=table(**HELD))
     assert found.heights == approx({**TRUE, "C_1": 90, "D_1": 120, "E_1": 101}, abs=3e-4)
-    assert warned(found.log, "C → C_1")
+    assert warned(found.log, "“C” → “C_1”")
 
 
 def test_differences_are_in_both_tables_and_count_once(tmp_path):
