@@ -13,7 +13,7 @@ from ..physics import atmosphere
 from ..surveying.stations import Readings
 from ..tables import cells, times
 from ..tables.columns import COLUMNS
-from ..tables.rows import Results, Rows, checked, header_key
+from ..tables.rows import SEPARATOR, Results, Rows, checked, header_key
 from ..tables.status import Status
 from ..text import lines_of, option, tr
 from . import conditions, prediction
@@ -61,7 +61,7 @@ def instants(rows: Rows, settings: WeatherSettings, needed: Array) -> Array:
     bad = np.flatnonzero(before & ~rows.valid)
     if len(bad):
         text = tr("There is no usable time on {lines}. The first: {cause}.")
-        cause = rows.notes[bad[0]].removeprefix(earlier[bad[0]]).removeprefix("; ")
+        cause = rows.notes[bad[0]].removeprefix(earlier[bad[0]]).removeprefix(SEPARATOR)
         rows.log.warn(text.format(lines=lines_of(len(bad), rows.count), cause=cause))
     return found.seconds
 

@@ -33,28 +33,32 @@ def take(sheet: Sheet, log: Log) -> Taken:
         layers = [name for name in sheet.columns if name[:-1] == cloud.name[:-1] and name not in used]
         cells = [_values(Given(name, sheet.columns[name])) for name in layers if name[-1].isdigit()]
         taken = taken.with_column("cloud", cells=_most_covered([cloud.cells, *cells]))
-    others = {name: units.folded(sheet.heading(name)) for name in sheet.columns if name not in used}
-    for column, hint in vocabulary.HINTS.items():
-        likely = [
-            name for name, text in others.items() if re.search(hint, text) and not re.search(vocabulary.NO_HINTS, text)
-        ]
-        if column == "wind" and not likely:
-            # It matters most, and may hide under any code.
-            unknown = taken.unused(vocabulary.BESIDE_WEATHER)
-            likely = [
-                name
-                for name in unknown
-                if not re.search(r"[(\[]|" + "|".join([vocabulary.NO_HINTS, *vocabulary.HINTS.values()]), others[name])
-            ]
-        if likely and column not in taken.columns and not sheet.chosen.quiet:
-            text = tr(
-                "{table}: no column was taken for {column}. Is it among {names}? {choose} "
-                "If not, {unused}=* ends this warning."
-            )
-            choose = how_to_choose(f"weather.{column}", likely[0] + tr(" [unit]"))
-            names = listed([f"“{name}”" for name in likely])
-            log.warn(text.format(table=sheet.name, column=column, names=names, choose=choose, unused=UNUSED))
+    if not sheet.chosen.quiet:
+        others = {name: units.folded(sheet.heading(name)) for name in sheet.columns if name not in used}
+        for column in vocabulary.HINTS:
+            if column not in taken.columns:
+                _warn_of_likely(taken, column, others, log)
     return taken
+
+
+def _warn_of_likely(taken: Taken, column: str, others: dict[str, str], log: Log) -> None:
+    """Name the columns that may be a lacking quantity. ``others`` has the folded headings of those not taken."""
+    hint = vocabulary.HINTS[column]
+    likely = [
+        name for name, text in others.items() if re.search(hint, text) and not re.search(vocabulary.NO_HINTS, text)
+    ]
+    if column == "wind" and not likely:
+        # It matters most, and may hide under any code.
+        explained = "|".join([r"[(\[]", vocabulary.NO_HINTS, *vocabulary.HINTS.values()])
+        likely = [name for name in taken.unused(vocabulary.BESIDE_WEATHER) if not re.search(explained, others[name])]
+    if likely:
+        text = tr(
+            "{table}: no column was taken for {column}. Is it among {names}? {choose} "
+            "If not, {unused}=* ends this warning."
+        )
+        choose = how_to_choose(f"weather.{column}", likely[0] + tr(" [unit]"))
+        names = listed([f"“{name}”" for name in likely])
+        log.warn(text.format(table=taken.sheet.name, column=column, names=names, choose=choose, unused=UNUSED))
 
 
 def _with_times(taken: Taken) -> Taken:
